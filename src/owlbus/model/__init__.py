@@ -1,0 +1,1 @@
+"""Departures, plans, networks, settings and the audit. No I/O."""
