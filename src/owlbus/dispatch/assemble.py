@@ -1,0 +1,86 @@
+"""Turn any method's bare routes into a whole, audited plan."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from owlbus.dispatch.reasons import Reasons
+from owlbus.model.audit import check
+from owlbus.model.departure import Departure
+from owlbus.model.plan import PROFIT_TOLERANCE, Bus, Call, Decline, Plan, Status
+
+DECIMALS = 6
+
+
+class SolverError(RuntimeError):
+    """A method made a plan that the audit rejects. This is a fault in owlbus, not in the input."""
+
+
+def assemble_plan(
+    departure: Departure,
+    buses: Sequence[Bus],
+    *,
+    method: str,
+    profit: float,
+    upper_bound: float | None = None,
+) -> Plan:
+    """Add km, times, declines and the parts of the profit to `buses`.
+
+    `profit` is the method's own figure, which the audit must confirm.
+    """
+    rows = departure.stop_rows()
+    timed = tuple(_timed(departure, rows, bus) for bus in buses)
+    draft = Plan(profit=profit, upper_bound=upper_bound, buses=timed, declined=_declines(departure, timed))
+    audit = check(departure, draft)
+    if not audit.valid:
+        faults = "; ".join(broken.message for broken in audit.broken[:5])
+        raise SolverError(f"the plan of method {method} failed its audit: {faults}")
+    profit = round(audit.profit, DECIMALS) + 0.0
+    bound = None if upper_bound is None else max(round(upper_bound, DECIMALS) + 0.0, profit)
+    return draft.replace(
+        status="optimal" if bound is not None and bound - profit <= PROFIT_TOLERANCE else "feasible",
+        profit=profit,
+        upper_bound=bound,
+        parts={name: round(amount, DECIMALS) for name, amount in audit.parts},
+        method=method,
+    )
+
+
+def no_plan(status: Status, cause: str, *, method: str, upper_bound: float | None = None) -> Plan:
+    """The answer when there is no plan: `infeasible` if that is proven, else `unknown`."""
+    return Plan(status=status, cause=cause, method=method, upper_bound=upper_bound, buses=(), declined=())
+
+
+def _timed(departure: Departure, rows: dict[str, int], bus: Bus) -> Bus:
+    here, km, minute = 0, 0.0, 0.0
+    calls = []
+    for call in bus.stops:
+        row = rows[call.id]
+        km += departure.distance_km[here][row]
+        minute += departure.drive_min(here, row)
+        calls.append(
+            Call(id=call.id, passengers=call.passengers, bookings=call.bookings, arrival_min=round(minute, 3))
+        )
+        minute += departure.dwell_min
+        here = row
+    km += departure.distance_km[here][0]
+    minute += departure.drive_min(here, 0)
+    return Bus(type=bus.type, stops=tuple(calls), km=round(km, DECIMALS), return_min=round(minute, 3))
+
+
+def _declines(departure: Departure, buses: Sequence[Bus]) -> tuple[Decline, ...]:
+    waiting = {booking.id: booking for booking in departure.bookings}
+    unnamed = Counter({stop.id: stop.passengers for stop in departure.stops})
+    for bus in buses:
+        for call in bus.stops:
+            named = sum(waiting.pop(name).seats for name in call.bookings if name in waiting)
+            unnamed[call.id] -= call.passengers - named
+    reason = Reasons(departure, buses).why
+    return (
+        *(Decline(stop=stop, passengers=left, reason=reason(stop, 1)) for stop, left in (+unnamed).items()),
+        *(
+            Decline(
+                stop=party.stop, passengers=party.seats, booking=name, reason=reason(party.stop, party.seats)
+            )
+            for name, party in waiting.items()
+        ),
+    )

@@ -1,0 +1,117 @@
+"""How functions are compiled by Numba, and where the result is kept.
+
+Numba's own cache notices a change only in the file of the function that Python calls, and prefers a folder in
+the install. This one is keyed by all the sources that a kernel can contain, and lies in the user's cache.
+"""
+
+import contextlib
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar, cast
+
+import numba
+from numba.core import caching
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMMON_SOURCES = ("compiled.py", "problem.py")
+_log = logging.getLogger(__name__)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It may use compiled code of its own package only."""
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if not numba.config.DISABLE_JIT:
+        with contextlib.suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
+            compiled._cache = _Cache(function)
+    return cast(Function, compiled)
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only compiled code calls.
+
+    It cannot allocate or return an array. In return it counts no references, which would otherwise cost more
+    than the work.
+    """
+    return cast(Function, numba.njit(**_STEP)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `step` so small that it is always merged into its callers."""
+    return cast(Function, numba.njit(forceinline=True, **_STEP)(function))
+
+
+_STEP: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+
+@cache
+def _cache_root() -> Path:
+    if chosen := os.environ.get("OWLBUS_CACHE_DIR"):
+        return Path(chosen)
+    with contextlib.suppress(OSError):
+        root = user_cache_path("owlbus", appauthor=False, ensure_exists=True)
+        if os.access(root, os.W_OK):
+            return root
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    root = Path(tempfile.gettempdir(), f"owlbus-{user}")
+    root.mkdir(mode=0o700, exist_ok=True)
+    if root.lstat().st_uid != user:  # the cache is code, so it must be nobody else's
+        raise PermissionError(root)
+    return root
+
+
+@cache
+def _stamp(package: Path) -> str:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in (*sorted(package.glob("*.py")), *map(Path(__file__).with_name, _COMMON_SOURCES)):
+        text = source.read_bytes() if source.exists() else b""
+        if source.name in _COMMON_SOURCES or b"dispatch.compiled import" in text:
+            digest.update(text)
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _announce(package: str) -> None:
+    _log.info("Compiling the %s code for this machine. This happens once and takes under a minute.", package)
+
+
+class _Locator(caching.InTreeCacheLocator):
+    def get_cache_path(self) -> str:
+        package = Path(self._py_file).parent
+        return str(_cache_root() / "kernels" / f"{package.name}-{_stamp(package)}")
+
+    def get_source_stamp(self) -> str:
+        return _stamp(Path(self._py_file).parent)
+
+
+class _CacheImpl(caching.CompileResultCacheImpl):
+    _locator_classes: ClassVar[list[Any]] = [_Locator]
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _CacheImpl
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            found = super().load_overload(sig, target_context)
+        except Exception:  # a damaged file is compiled again
+            self.flush()
+            found = None
+        if found is None:
+            _announce(self._py_func.__module__.split(".")[-2])
+        return found
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk costs only another compile
+            super().save_overload(sig, data)
