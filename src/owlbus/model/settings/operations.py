@@ -1,18 +1,42 @@
 """Settings for running the buses."""
 
+import re
 from datetime import time
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from owlbus.model.record import MAX_SEATS, Amount, Count, Record
+from owlbus.model.record import MAX_SEATS, Amount, Number, Record
+
+MAX_BUSES = 10_000
+MINUTES_A_DAY = 1440
+
+Policy = Literal["everyone", "patient", "balanced", "profit"]
+
+
+def _clock_time(value: object) -> time:
+    if isinstance(value, time) and value.tzinfo is None:
+        return value
+    if isinstance(value, str) and (found := re.fullmatch(r"(\d\d?)[:.](\d\d)(:00)?", value.strip())):
+        hour, minute = int(found[1]), int(found[2])
+        if minute < 60 and hour * 60 + minute <= MINUTES_A_DAY:
+            return time(hour % 24, minute)
+    raise ValueError(f'must be a local time such as "23:00", got {value}')
+
+
+ClockTime = Annotated[time, BeforeValidator(_clock_time)]
+Minutes = Annotated[float, Field(ge=0, le=MINUTES_A_DAY), Number]
+Headway = Annotated[int, Field(ge=1, le=MINUTES_A_DAY), Number]
+Seats = Annotated[int, Field(ge=1, le=MAX_SEATS), Number]
+BusCount = Annotated[int, Field(ge=0, le=MAX_BUSES), Number]
 
 
 class FleetEntry(Record):
     """One type of bus that the operator has."""
 
-    name: str | None = Field(None, description="What staff call this type.")
-    seats: int = Field(20, ge=1, le=MAX_SEATS, description="Passenger seats.")
-    count: Count = Field(10, description="How many there are.")
+    name: str | None = Field(None, description='What staff call this type: "Mini" gives Mini 1, Mini 2, ...')
+    seats: Seats = Field(20, description="Passenger seats.")
+    count: BusCount = Field(10, description="How many there are.")
     cost_per_trip: Amount = Field(150.0, description="Cost of sending one out.")
     cost_per_km: Amount = Field(1.8, description="Cost of each km, the way back included.")
 
@@ -23,14 +47,34 @@ DEFAULT_FLEET = (FleetEntry(),)
 class TimetableSettings(Record):
     """Local times, in the network's zone."""
 
-    night_start: time = Field(time(23), description="When the night begins.")
-    night_end: time = Field(time(6), description="When the night ends.")
-    headway_min: int = Field(30, ge=1, le=1440, description="Minutes between departures.")
+    night_start: ClockTime = Field(time(23), description="When the night begins, and its first bus leaves.")
+    night_end: ClockTime = Field(time(6), description="When the night ends. No bus leaves later.")
+    headway_min: Headway = Field(30, description="Minutes between departures.")
+    cutoff_min: Minutes = Field(5.0, description="Booking closes this many minutes before a departure.")
+    day_start: ClockTime | None = Field(None, description="First daytime departure. Unset: nights only.")
+    day_end: ClockTime | None = Field(None, description="End of daytime service. Unset: until the night.")
+    day_headway_min: Headway | None = Field(None, description="Minutes between daytime departures.")
+
+    @model_validator(mode="after")
+    def _day_has_a_start(self) -> Self:
+        if self.day_start is None and (self.day_end is not None or self.day_headway_min is not None):
+            raise ValueError("day_end and day_headway_min need a day_start")
+        return self
 
 
 class RuleSettings(Record):
     """The rules that every departure is planned under."""
 
+    policy: Policy = Field(
+        "balanced",
+        description="everyone: carry all that a bus can take. patient: wait for fuller buses, but carry all "
+        "at their last chance. balanced: give up some profit for those who have waited. profit: most profit.",
+    )
+    max_wait_min: Minutes = Field(90.0, description="A party is not moved to a departure later than this.")
+    priority: Annotated[float, Field(ge=0, le=100), Number] = Field(
+        0.5, description="How much more a seat counts for each departure missed, in average fares."
+    )
+    turnaround_min: Minutes = Field(0.0, description="Minutes that a bus needs at the hub between trips.")
     decline_penalty: Amount = Field(0.0, description="Cost of each seat that is declined.")
     detour_penalty: Amount = Field(0.0, description="Cost per passenger and unit of ratio past detour_ratio.")
     detour_ratio: Amount = Field(1.5, description="Km ridden over direct km that goes unpenalised.")
