@@ -1,0 +1,1 @@
+"""The whole path, from trips to report, on a synthetic city."""
