@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import osmium
 import polars as pl
@@ -24,9 +26,9 @@ def test_a_bus_can_drive_from_the_airport_to_nearly_every_corner_and_back(city):
     arcs, terminal = [], None
     for way in osmium.FileProcessor(city.roads, osmium.osm.WAY):
         nodes = [node.ref for node in way.nodes]
-        arcs += zip(nodes, nodes[1:], strict=False)
+        arcs += pairwise(nodes)
         if way.tags["oneway"] == "no":
-            arcs += zip(nodes[1:], nodes, strict=False)
+            arcs += pairwise(reversed(nodes))
         if way.tags["name"] == "Terminal Road":
             terminal = nodes[0]
     start, end = np.array(arcs).T
