@@ -1,0 +1,1 @@
+"""Measurements of owlbus. Run one with `uv run python -m benchmarks.<name>`."""

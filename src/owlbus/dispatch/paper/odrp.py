@@ -1,0 +1,110 @@
+"""A departure as the paper states it: single passengers, and up to m buses of L seats."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from owlbus.model.departure import BusType, Departure, Place, Stop
+from owlbus.model.errors import InputError
+
+# Stands in for a fleet that has no bus to send.
+_NO_BUS = BusType(seats=1, count=0, cost_per_trip=0, cost_per_km=0)
+
+
+class Trip(NamedTuple):
+    """One bus: the stops in driving order, how many get off at each, and the `Odrp.worth` less its costs."""
+
+    stops: tuple[int, ...]
+    passengers: tuple[int, ...]
+    gain: float
+
+
+class Outcome(NamedTuple):
+    """A method's trips, or None if it found no valid plan, and its proven bound on their total gain."""
+
+    trips: Sequence[Trip] | None
+    bound: float | None = None
+
+
+class OutOfTimeError(Exception):
+    """The time limit has passed."""
+
+
+class Clock:
+    """Counts down a time limit."""
+
+    def __init__(self, limit_s: float) -> None:
+        self._end = time.perf_counter() + limit_s
+
+    def left_s(self) -> float:
+        """Seconds left. Raises `OutOfTimeError` if there are none."""
+        left = self._end - time.perf_counter()
+        if left <= 0:
+            raise OutOfTimeError
+        return left
+
+    def check(self) -> None:
+        """Raise `OutOfTimeError` once the time is up."""
+        self.left_s()
+
+
+@dataclass(frozen=True)
+class Odrp:
+    """The order dispatch and route planning problem. Stop `s` is row `s + 1` of `km`.
+
+    Only stops that someone is bound for are kept. To carry a passenger is `worth` the fare plus the decline
+    penalty that it saves, so a plan's profit is the gain of its trips plus `idle_profit`.
+    """
+
+    hub: Place
+    stops: tuple[Stop, ...]
+    waiting: NDArray[np.int64]
+    worth: NDArray[np.float64]
+    km: NDArray[np.float64]
+    bus_type: int
+    bus: BusType
+    buses: int
+    must_carry: int
+    idle_profit: float
+    detour_penalty: float
+    detour_ratio: float
+
+    @classmethod
+    def of(cls, departure: Departure, method: str) -> Odrp:
+        """Restate `departure`, refusing the rules that the paper does not have."""
+        in_service = [(index, kind) for index, kind in enumerate(departure.fleet) if kind.count != 0]
+        if departure.bookings:
+            raise refusal(method, "cannot honour bookings: it knows only the passengers of each stop")
+        if len(in_service) > 1:
+            raise refusal(method, f"cannot honour a fleet of {len(in_service)} bus types: it knows only one")
+        if departure.max_ride_min is not None:
+            raise refusal(method, "cannot honour max_ride_min: it knows no ride times")
+        bus_type, bus = in_service[0] if in_service else (0, _NO_BUS)
+        rows = [row for row, stop in enumerate(departure.stops, start=1) if stop.passengers]
+        stops = tuple(departure.stops[row - 1] for row in rows)
+        everyone = departure.requested
+        return cls(
+            hub=departure.hub,
+            stops=stops,
+            waiting=np.array([stop.passengers for stop in stops], dtype=np.int64),
+            worth=np.array([stop.fare + departure.decline_penalty for stop in stops]),
+            km=np.array(departure.distance_km)[np.ix_([0, *rows], [0, *rows])],
+            bus_type=bus_type,
+            bus=bus,
+            buses=everyone if bus.count is None else min(bus.count, everyone),
+            must_carry=0 if departure.max_declined is None else max(everyone - departure.max_declined, 0),
+            idle_profit=-departure.decline_penalty * everyone,
+            detour_penalty=departure.detour_penalty,
+            detour_ratio=departure.detour_ratio,
+        )
+
+
+def refusal(method: str, cause: str) -> InputError:
+    """The error for a departure that `method` will not take."""
+    return InputError(f"method {method} {cause}. Use method auto.")
