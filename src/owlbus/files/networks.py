@@ -1,0 +1,109 @@
+"""The network file, and its exports for maps and spreadsheets."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from owlbus.files.disk import PathLike, write_file
+from owlbus.files.documents import read_json
+from owlbus.files.spreadsheet import write_csv
+from owlbus.model.errors import InputError
+from owlbus.model.network import Network
+
+_SHORT_FIELDS = (
+    "format",
+    "note",
+    "hub",
+    "hub_radius_km",
+    "timezone",
+    "currency",
+    "estimated",
+    "distance_source",
+    "credit",
+)
+_LONG_FIELDS = ("distance_km", "duration_min", "hotels", "shapes", "streets")
+
+
+def read_network(path: PathLike) -> Network:
+    """Read and validate a network file."""
+    data = read_json(path)
+    if isinstance(data, dict) and data.get("type") == "FeatureCollection":
+        raise InputError(f"{path}: this is a GeoJSON export. Give the network file itself.")
+    if isinstance(data, dict) and "fleet" in data and "timezone" not in data:
+        raise InputError(f"{path}: this is a departure, not a network. `owlbus design` makes a network.")
+    return Network.parse(data, str(path))
+
+
+def write_network(network: Network, path: PathLike) -> None:
+    """Write the network file or, if `path` ends in .geojson or .csv, that export."""
+    match Path(path).suffix.lower():
+        case ".geojson":
+            write_file(path, _one_entry_to_a_line(_geojson(network)))
+        case ".csv":
+            rows = _stop_rows(network)
+            write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
+        case _:
+            write_file(path, _one_entry_to_a_line(_document(network)))
+
+
+def _document(network: Network) -> dict[str, Any]:
+    """What people edit comes first, and what only maps need comes last."""
+    data = network.model_dump(mode="json")
+    data["hub"] = network.hub.model_dump(exclude_none=True)
+    return {
+        **{field: data[field] for field in _SHORT_FIELDS if data[field] is not None},
+        "stops": [
+            {"id": stop.id, "name": stop.name, **stop.model_dump(exclude_none=True)} for stop in network.stops
+        ],
+        "matrix_stops": [stop.id for stop in network.stops],
+        **{field: data[field] for field in _LONG_FIELDS if data[field]},
+    }
+
+
+def _one_entry_to_a_line(document: dict[str, Any]) -> str:
+    def flat(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def laid_out(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict | list):
+            return "[\n" + ",\n".join(f"    {flat(entry)}" for entry in value) + "\n  ]"
+        return flat(value)
+
+    return (
+        "{\n" + ",\n".join(f"  {flat(key)}: {laid_out(value)}" for key, value in document.items()) + "\n}\n"
+    )
+
+
+def _stop_rows(network: Network) -> list[dict[str, object]]:
+    return [
+        {
+            "id": stop.id,
+            "name": stop.name,
+            "lat": stop.lat,
+            "lon": stop.lon,
+            "fare": stop.fare,
+            "day_fare": stop.fare if stop.day_fare is None else stop.day_fare,
+            "taxi_fare": stop.taxi_fare,
+            "currency": network.currency,
+            "distance_km": network.distance_km[0][row],
+            "duration_min": network.duration_min[0][row],
+            "estimated": network.estimated,
+        }
+        for row, stop in enumerate(network.stops, start=1)
+    ]
+
+
+def _geojson(network: Network) -> dict[str, Any]:
+    def feature(geometry: str, coordinates: object, **properties: object) -> dict[str, Any]:
+        shape = {"type": geometry, "coordinates": coordinates}
+        return {"type": "Feature", "properties": properties, "geometry": shape}
+
+    hub = network.hub
+    features = [feature("Point", [hub.lon, hub.lat], kind="hub", name=hub.name)]
+    for stop, row in zip(network.stops, _stop_rows(network), strict=True):
+        features.append(feature("Point", [stop.lon, stop.lat], kind="stop", **row))
+    for stop in network.stops:
+        line = [[point.lon, point.lat] for point in network.legs([stop.id])[0]]
+        features.append(feature("LineString", line, kind="route", stop=stop.id, estimated=network.estimated))
+    credit = {"attribution": network.credit} if network.credit else {}
+    return {"type": "FeatureCollection", **credit, "features": features}

@@ -1,0 +1,99 @@
+import csv
+import json
+
+import pytest
+
+from owlbus.files.networks import read_network, write_network
+from owlbus.model.errors import InputError
+from tests.design.networks import small_network
+
+
+@pytest.fixture
+def edited(tmp_path):
+    def edit(change):
+        path = tmp_path / "network.json"
+        write_network(small_network(), path)
+        data = json.loads(path.read_text("utf-8"))
+        change(data)
+        path.write_text(json.dumps(data))
+        return read_network(path)
+
+    return edit
+
+
+def test_a_network_survives_the_round_trip_with_one_stop_to_a_line(tmp_path):
+    path = tmp_path / "network.json"
+    write_network(small_network(), path)
+    assert read_network(path) == small_network()
+    assert (
+        '    {"id": "S2", "name": "春熙路", "lat": 30.66, "lon": 104.08, "fare": 22.0},\n'
+        in path.read_text("utf-8")
+    )
+
+
+def test_a_stop_deleted_by_hand_takes_its_distances_along(edited):
+    network = edited(lambda data: data["stops"].pop(0))
+    assert network.distance_km == ((0, 21, 7), (22, 0, 14), (8, 13, 0))
+
+
+def test_stops_sorted_by_hand_keep_their_distances(edited):
+    network = edited(lambda data: data["stops"].reverse())
+    assert network.duration_min[0] == (0, 10, 30, 25)
+
+
+def test_an_id_changed_in_place_keeps_its_row(edited):
+    network = edited(lambda data: data["stops"][1].update(id="CXR"))
+    assert network.distance_km[0][network.stop_rows()["CXR"]] == 21
+
+
+def test_a_stop_deleted_with_its_rows_and_columns_is_read_by_position(edited):
+    def delete(data):
+        data["stops"].pop()
+        for field in ("distance_km", "duration_min"):
+            data[field] = [row[:-1] for row in data[field][:-1]]
+
+    assert edited(delete).distance_km[0] == (0, 18, 21)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda data: data.update(format=2, zones=[]), "format: 2 is from a later owlbus"),
+        (lambda data: data.update(timezone="Shanghai"), 'Did you mean "Asia/Shanghai"'),
+        (lambda data: data.update(timezone="../../etc/passwd"), "no time zone"),
+        (lambda data: data["stops"].append({**data["stops"][0], "id": "S9"}), '"S9" is not in matrix_stops'),
+        (lambda data: data["stops"][0].update(fair=3), 'Did you mean "fare"'),
+        (lambda data: data["shapes"][0].update(line="a b"), r"shapes\[0\].line: is not an encoded polyline"),
+        (lambda data: data["distance_km"][2].pop(), r"distance_km\[2\]: has 3 values"),
+        (lambda data: data.update(stops=5), "stops: must be a list"),
+    ],
+)
+def test_a_bad_edit_is_named(edited, change, message):
+    with pytest.raises(InputError, match=message):
+        edited(change)
+
+
+def test_legs_follow_the_stored_shape_or_else_a_straight_line():
+    assert small_network().legs(["S1"]) == [
+        [(30.57, 103.95), (30.6, 104.05), (30.65, 104.06)],
+        [(30.65, 104.06), (30.57, 103.95)],
+    ]
+
+
+def test_geojson_has_longitude_first_and_is_not_taken_for_a_network(tmp_path):
+    path = tmp_path / "network.geojson"
+    write_network(small_network(estimated=True), path)
+    features = json.loads(path.read_text("utf-8"))["features"]
+    assert [feature["properties"]["kind"] for feature in features] == ["hub"] + ["stop"] * 3 + ["route"] * 3
+    assert features[1]["geometry"]["coordinates"] == [104.06, 30.65]
+    assert features[1]["properties"]["estimated"] is True
+    with pytest.raises(InputError, match="GeoJSON export"):
+        read_network(path)
+
+
+def test_the_csv_export_keeps_names_as_text(tmp_path):
+    path = tmp_path / "stops.CSV"
+    write_network(small_network(), path)
+    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert [row["name"] for row in rows] == ["Times Square", "春熙路", "'=1+1"]
+    assert rows[0]["distance_km"] == "18.0"
