@@ -1,0 +1,1 @@
+"""From trip history to a network: the hub, the stops and the fares."""
