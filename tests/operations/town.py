@@ -5,6 +5,7 @@ from math import hypot
 
 from owlbus.model.network import Network
 from owlbus.model.settings import Settings
+from owlbus.operations import Party, Situation, Timetable, buses_of
 
 KM_A_DEGREE = 111.195
 # East and north of the hub, in km. Buses drive straight, at one km a minute.
@@ -43,3 +44,17 @@ def at(clock, night=1):
     """A time in UTC during the night that starts on this day of March 2025."""
     hour, minute = map(int, clock.split(":"))
     return datetime(2025, 3, night + (hour < 12), hour, minute, tzinfo=UTC)
+
+
+def party(name, stop="A", seats=1, *, fare=30.0, ready="23:10", **more):
+    return Party(name, stop, seats, fare, at(ready), **more)
+
+
+def situation(parties, chosen=None, *, leaves="23:30", buses=None, **more):
+    chosen = chosen or settings()
+    slot = Timetable(chosen.timetable, "UTC").at(at(leaves))
+    return Situation(town(), chosen, slot, parties, buses_of(chosen) if buses is None else buses, **more)
+
+
+def statuses(decision):
+    return {outcome.party.id: outcome.status for outcome in decision.outcomes}
