@@ -1,0 +1,130 @@
+"""The figures of a departure, a night or a whole replay. People are counted in seats."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from owlbus.model.plan import ProfitParts
+from owlbus.model.record import Record
+from owlbus.operations import DeclineReason, Run
+
+
+class Spread(Record):
+    """Over the passengers carried; None if there are none."""
+
+    median: float | None = None
+    p90: float | None = None
+
+
+class Figures(Record):
+    """`requested` counts a seat at the departure that it first booked, `declined` where it was given up.
+
+    `buses` counts buses sent out, so one that goes twice counts twice, and `seats_offered` is their seats.
+    `peak_buses` is the most that were away at one time. `occupancy` is `carried` over `seats_offered`.
+    """
+
+    requested: int
+    carried: int
+    declined: int
+    declined_by_reason: dict[DeclineReason, int]
+    share_carried: float | None
+    profit: float
+    parts: ProfitParts
+    profit_per_passenger: float | None
+    buses: int
+    peak_buses: int
+    seats_offered: int
+    occupancy: float | None
+    km: float
+    wait_min: Spread
+    walk_m: Spread
+    ride_min: Spread
+
+
+class NightFigures(Figures):
+    """One night, named by the local date on which it starts."""
+
+    night: date
+
+
+class DepartureFigures(Figures):
+    """One departure. `leaves_at` is local time; the times in `runs` are UTC.
+
+    `waiting` is `requested` plus those moved here, and equals `carried` + `declined` + `moved` on.
+    """
+
+    night: date
+    leaves_at: datetime
+    waiting: int
+    moved: int
+    free_buses: int
+    runs: tuple[Run, ...]
+
+
+class Summary(Record):
+    """What is kept of each replay of a sweep. With `refused`, the method's reason, there are no figures."""
+
+    totals: Figures | None = None
+    nights: tuple[NightFigures, ...] = ()
+    refused: str | None = None
+
+
+def figures_of(
+    *,
+    requested: int,
+    declined: Counter[DeclineReason],
+    parts: Sequence[ProfitParts],
+    runs: Sequence[Run],
+    peak_buses: int,
+    rides: Sequence[tuple[int, float, float, float]],
+) -> dict[str, Any]:
+    """The fields of `Figures`. A ride is (seats, wait_min, walk_m, ride_min)."""
+    money = ProfitParts(
+        **{name: round(sum(getattr(part, name) for part in parts), 6) for name in ProfitParts.model_fields}
+    )
+    profit = round(money.profit, 6) + 0.0
+    carried, offered = sum(run.load for run in runs), sum(run.seats for run in runs)
+    return {
+        "requested": requested,
+        "carried": carried,
+        "declined": declined.total(),
+        "declined_by_reason": dict(sorted(declined.items())),
+        "share_carried": _ratio(carried, carried + declined.total()),
+        "profit": profit,
+        "parts": money,
+        "profit_per_passenger": _ratio(profit, carried),
+        "buses": len(runs),
+        "peak_buses": peak_buses,
+        "seats_offered": offered,
+        "occupancy": _ratio(carried, offered),
+        "km": round(sum(run.km for run in runs), 6),
+        **dict(zip(("wait_min", "walk_m", "ride_min"), _spreads(rides), strict=True)),
+    }
+
+
+def most_at_once(runs: Iterable[Run], turnaround_min: float = 0.0) -> int:
+    """The fewest buses that could drive these runs."""
+    rest = timedelta(minutes=turnaround_min)
+    least = timedelta(seconds=1)
+    events = [
+        event
+        for run in runs
+        for event in ((run.leaves_at, 1), (max(run.back_at + rest, run.leaves_at + least), -1))
+    ]
+    return max(accumulate(change for _, change in sorted(events)), default=0)
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return round(part / whole, 6) if whole else None
+
+
+def _spreads(rides: Sequence[tuple[int, float, float, float]]) -> list[Spread]:
+    if not rides:
+        return [Spread()] * 3
+    table = np.array(rides)
+    by_seat = np.repeat(table[:, 1:], table[:, 0].astype(int), axis=0)
+    return [Spread(median=mid, p90=high) for mid, high in np.percentile(by_seat, (50, 90), axis=0).round(2).T]

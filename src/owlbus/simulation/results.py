@@ -1,0 +1,191 @@
+"""What a replay, the studies and a fleet study give back."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from owlbus.model.network import Network
+from owlbus.model.record import Record
+from owlbus.model.settings import Settings
+from owlbus.model.settings.operations import FleetEntry
+from owlbus.simulation.figures import DepartureFigures, Figures, NightFigures
+
+
+class Excluded(Record):
+    """Trips of the history that did not become bookings, and their passengers where those were counted."""
+
+    trips: int
+    seats: int | None = None
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The trips that left the hub in service hours, before any walk limit or take-up.
+
+    `trips` is sorted by time: time (UTC), night, seats, lat and lon (the destination), stop (the nearest),
+    walk_m, and draw, the number from 0 to 1 that is held against the take-up.
+    `pickups` is lat, lon, trips: every night pickup, anywhere, on a grid.
+    `left_out` counts the history's other trips by reason.
+    """
+
+    nights: tuple[date, ...]
+    trips: pl.DataFrame = field(repr=False)
+    pickups: pl.DataFrame = field(repr=False)
+    left_out: dict[str, int]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A replay. `network` has the fares that were charged, and `settings` all that was assumed.
+
+    `excluded` has "too_far" and "take_up", and the reasons of `demand.left_out`.
+    `parties` has a row for each booking: id, night, booked_at (local), stop, stop_name, seats, fare, lat, lon,
+    walk_m, status (carried or declined), reason, missed, bus, leaves_at (local), wait_min, ride_min.
+    `assumptions` and `notes` (warnings) are whole sentences, to be shown with the figures.
+    """
+
+    totals: Figures
+    excluded: dict[str, Excluded]
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+    nights: tuple[NightFigures, ...] = field(repr=False)
+    departures: tuple[DepartureFigures, ...] = field(repr=False)
+    parties: pl.DataFrame = field(repr=False)
+    demand: Demand = field(repr=False)
+    network: Network = field(repr=False)
+    settings: Settings = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, without the single parties."""
+        return {
+            "totals": self.totals.model_dump(mode="json"),
+            "currency": self.network.currency,
+            "estimated": self.network.estimated,
+            "excluded": {reason: count.model_dump() for reason, count in self.excluded.items()},
+            "assumptions": list(self.assumptions),
+            "notes": list(self.notes),
+            "settings": self.settings.model_dump(
+                mode="json", include={"fleet", "timetable", "rules", "simulation"}
+            ),
+            "nights": [night.model_dump(mode="json") for night in self.nights],
+            "departures": [departure.model_dump(mode="json") for departure in self.departures],
+        }
+
+
+class Variant(Record):
+    """The same nights under other settings. With `refused`, the method's reason, there are no totals."""
+
+    label: str
+    method: str
+    seats: int
+    buses: int
+    totals: Figures | None
+    refused: str | None = None
+
+
+class Studies(Record):
+    """The paper's comparisons, on a sample of the nights. Totals are sums over `nights`.
+
+    `methods`: auto and the three sweeps, all with single passengers and one type of bus.
+    `sizes`: 20, 30 and 40 seats, as many buses as are of use, and the fare formula for each size.
+    `counts`: more and more buses of one type.
+    `assumptions`: as simulated, then with the paper's assumptions.
+    """
+
+    nights: tuple[date, ...]
+    methods: tuple[Variant, ...]
+    sizes: tuple[Variant, ...]
+    counts: tuple[Variant, ...]
+    assumptions: tuple[Variant, ...]
+    notes: tuple[str, ...]
+
+
+class NightlySpread(Record):
+    """How a figure varies between nights."""
+
+    mean: float
+    low: float
+    p10: float
+    median: float
+    p90: float
+    high: float
+
+
+class FleetOption(Record):
+    """One fleet, replayed.
+
+    `net_per_night` is the mean profit less standing costs and the price written off over the buses' life.
+    `payback_years` is the price over a year's profit less standing costs; None if that is not positive.
+    `ruled_out` names each limit that it breaks: "budget", "parking" or "min_share".
+    """
+
+    label: str
+    fleet: tuple[FleetEntry, ...]
+    buses: int
+    seats: int
+    price: float
+    mean_fare: float | None
+    profit_per_night: NightlySpread
+    share_per_night: NightlySpread | None
+    net_per_night: float
+    payback_years: float | None
+    ruled_out: tuple[str, ...]
+    totals: Figures
+    nights: tuple[NightFigures, ...]
+
+
+class StopFare(Record):
+    """A stop's night fare as simulated and as suggested."""
+
+    id: str
+    name: str
+    fare: float
+    suggested: float
+    taxi_fare: float | None
+    capped: bool
+
+
+class FareSuggestion(Record):
+    """The fare formula at the occupancy that was seen, and the same fleet replayed with those fares."""
+
+    assumed_occupancy: float
+    occupancy: float
+    base: float
+    per_km: float
+    stops: tuple[StopFare, ...]
+    totals: Figures
+
+
+@dataclass(frozen=True)
+class FleetStudy:
+    """Every fleet tried, cheapest first.
+
+    `recommended` has the highest `net_per_night` within the limits, and is None if no fleet is within them.
+    `simulation` is its full replay; with no recommendation, that of the fleet that carries the most.
+    `verdict` is the answer in a few sentences. `fares` is None if no bus ran.
+    """
+
+    verdict: tuple[str, ...]
+    recommended: FleetOption | None
+    options: tuple[FleetOption, ...] = field(repr=False)
+    fares: FareSuggestion | None = field(repr=False)
+    simulation: Simulation = field(repr=False)
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON. Only the recommended fleet has its single nights."""
+        return {
+            "verdict": list(self.verdict),
+            "recommended": self.recommended and self.recommended.model_dump(mode="json"),
+            "currency": self.simulation.network.currency,
+            "estimated": self.simulation.network.estimated,
+            "fares": self.fares and self.fares.model_dump(mode="json"),
+            "excluded": {reason: count.model_dump() for reason, count in self.simulation.excluded.items()},
+            "assumptions": list(self.assumptions),
+            "notes": list(self.notes),
+            "options": [option.model_dump(mode="json", exclude={"nights"}) for option in self.options],
+        }
