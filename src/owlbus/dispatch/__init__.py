@@ -13,9 +13,17 @@ if TYPE_CHECKING:
     from owlbus.model.departure import Departure
     from owlbus.model.plan import Plan
 
-__all__ = ["Method", "dispatch"]
+__all__ = ["Interrupted", "Method", "dispatch"]
 
 Method = Literal["auto", "sgdp", "gdp", "igdp", "enumerate", "stop-sets"]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `auto`. It ends a loop of calls as any interrupt does, and `plan` is the best so far."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan
 
 
 def dispatch(
@@ -56,6 +64,7 @@ def dispatch(
 
     Raises:
         InputError: An option is out of range, or the method cannot honour a rule of this departure.
+        Interrupted: On Ctrl-C, with the best plan so far.
     """
     from owlbus.dispatch.request import Request, run
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from owlbus.model.departure import RIDE_TOLERANCE_MIN, Departure
 from owlbus.model.errors import did_you_mean
-from owlbus.model.plan import PROFIT_TOLERANCE, Bus, Call, Decline, Plan, ProfitParts
+from owlbus.model.plan import PROFIT_TOLERANCE, TARGET_TOLERANCE, Bus, Call, Decline, Plan, ProfitParts
 
 # Stated km and minutes may be rounded to one decimal.
 STATED_TOLERANCE = 0.051
@@ -39,6 +39,10 @@ class Audit:
     def profit(self) -> float:
         """The recomputed profit."""
         return self.parts.profit
+
+    def reaches(self, profit: float) -> bool:
+        """Whether the plan is valid and earns at least `profit`."""
+        return self.valid and self.profit >= profit - TARGET_TOLERANCE
 
 
 def check(departure: Departure, plan: Plan) -> Audit:

@@ -9,6 +9,8 @@ Reason = Literal["no_seat", "unprofitable", "ride_too_long", "party_too_large"]
 
 # A plan within this much money of its bound is optimal.
 PROFIT_TOLERANCE = 0.01
+# A plan this close under a target profit reaches it.
+TARGET_TOLERANCE = 1e-6
 
 
 class Call(Record):
@@ -85,7 +87,7 @@ class Plan(Record):
 
     def reaches(self, profit: float) -> Literal["yes", "no", "undecided"]:
         """Whether some plan earns `profit`: this one does, the bound rules it out, or neither."""
-        if self.profit is not None and self.profit >= profit - 1e-6:
+        if self.profit is not None and self.profit >= profit - TARGET_TOLERANCE:
             return "yes"
         if self.status == "infeasible" or (self.upper_bound is not None and self.upper_bound < profit):
             return "no"

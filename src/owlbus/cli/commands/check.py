@@ -1,0 +1,66 @@
+"""owlbus check"""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from owlbus.cli.terminal import NO, JsonFlag, say, say_json
+
+if TYPE_CHECKING:
+    from owlbus.model.audit import Audit
+    from owlbus.model.plan import Plan
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(check)
+
+
+def check(
+    departure: Annotated[Path, typer.Argument(metavar="DEPARTURE.json", help="The departure.")],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan for it, hand-made or not.")],
+    at_least: Annotated[float | None, typer.Option(metavar="K", help="Also require a profit of K.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Recompute a plan and list every rule that it breaks."""
+    from dataclasses import asdict
+
+    import owlbus
+
+    if at_least is not None and not math.isfinite(at_least):
+        raise owlbus.InputError(f"--at-least: must be a finite number, got {at_least}")
+    stated = owlbus.read_departure(departure), owlbus.read_plan(plan)
+    audit = owlbus.check(*stated)
+    reached = None if at_least is None else audit.reaches(at_least)
+    if as_json:
+        figures = {**asdict(audit), "parts": dict(audit.parts)}
+        say_json({"valid": audit.valid, "profit": audit.profit, "reached": reached, **figures})
+    else:
+        say(_describe(audit, stated[1]))
+        if at_least is not None:
+            say(f"A profit of {at_least:,.2f} is {'reached' if reached else 'not reached'} by this plan.")
+    if not audit.valid or reached is False:
+        raise typer.Exit(NO)
+
+
+def _describe(audit: Audit, plan: Plan) -> str:
+    from owlbus.cli.plan_text import describe_profit, money
+
+    lines = [describe_profit(audit.parts), ""]
+    if not audit.valid:
+        lines.append(f"The plan is not valid. Broken rules: {len(audit.broken)}")
+        return "\n".join([*lines, *(f"  {broken.rule}: {broken.message}" for broken in audit.broken)])
+    lines.append(
+        f"The plan is valid: {audit.carried:,} carried, {audit.declined:,} declined, {audit.km:,.1f} km."
+    )
+    lines.append("Every rule was checked, and the stated money agrees to 0.01.")
+    if plan.upper_bound is not None:
+        lines.append(
+            f"Its upper_bound of {money(plan.upper_bound)} and status {plan.status} agree with this profit. "
+            "The bound itself is the solver's proof, which check does not repeat."
+        )
+    return "\n".join(lines)

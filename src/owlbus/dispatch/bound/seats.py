@@ -1,0 +1,38 @@
+"""A bound that takes no time: every bus is full, and drives no farther than its passengers force it to."""
+
+import numpy as np
+
+from owlbus.dispatch.problem import Floats, Problem
+
+
+def shortest_from_hub(km: Floats) -> Floats:
+    """Dijkstra's distances from row 0. They can be under the direct ones, as matrices are not metric."""
+    distance: Floats = km[0].copy()
+    unsettled = np.ones(len(km), np.bool_)
+    for _ in km:
+        row = int(np.where(unsettled, distance, np.inf).argmin())
+        unsettled[row] = False
+        np.minimum(distance, distance[row] + km[row], out=distance)
+    return distance
+
+
+def least_seat_costs(problem: Problem) -> Floats:
+    """Per stop, a cost per seat such that the seats of any route sum to no more than the route costs."""
+    round_trip_km = shortest_from_hub(problem.km) + shortest_from_hub(problem.km.T)
+    types = problem.types[problem.types["available"] > 0]
+    costs: Floats = ((types["trip_cost"] + np.outer(round_trip_km, types["km_cost"])) / types["seats"]).min(
+        axis=1
+    )
+    return costs
+
+
+def seat_bound(problem: Problem) -> float:
+    """The gain if the fleet's seats went to the best margins, each at its least cost."""
+    groups, types = problem.groups, problem.types
+    margins = groups["value"] / groups["size"] - least_seat_costs(problem)[groups["stop"]]
+    order = np.lexsort((-margins, ~groups["must_ride"]))
+    margins, seats = margins[order], (groups["size"] * groups["parties"])[order]
+    needed = max(problem.min_carried, seats[groups["must_ride"][order]].sum())
+    worthwhile = seats[(margins > 0) | groups["must_ride"][order]].sum()
+    carried = min(max(needed, worthwhile), np.dot(types["seats"], types["available"]))
+    return float(np.dot(margins, np.clip(carried - (seats.cumsum() - seats), 0, seats)))
