@@ -13,6 +13,9 @@ from owlbus.dispatch.compiled import inline, kernel, step
 POPULATION = 100
 GENERATIONS = 200
 MUTATION_RATE = 0.1
+# A child takes at most this many stops from its mate. With more, all tours soon copy the best one.
+STRETCH = 10
+# The stop to repair is the worst placed of this many random ones.
 CANDIDATES = 4
 # A repair tries to send the bus on to one of this many nearest rows.
 NEIGHBOURS = 6
@@ -83,7 +86,7 @@ def _cross(colony: Colony, parent: Ints, mate: Ints) -> None:
     """The child is `parent`, with a stretch of `mate` put in where that stretch's first stop stood."""
     end = len(parent) - 1
     first = _draw(1, end)
-    last = _draw(first, end)
+    last = _draw(first, min(first + STRETCH, end))
     for index in range(end):
         colony.position[mate[index]] = index
     filled = 0
