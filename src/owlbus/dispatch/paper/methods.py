@@ -1,11 +1,16 @@
 """Run one of the paper's methods on a departure, and make its trips a whole plan."""
 
+import logging
+
 from owlbus.dispatch.assemble import assemble_plan, no_plan
+from owlbus.dispatch.paper.assignments import enumerate_assignments
 from owlbus.dispatch.paper.odrp import Clock, Odrp, Outcome, OutOfTimeError, Trip
 from owlbus.dispatch.paper.sweeps import sweep
 from owlbus.dispatch.paper.tours import load_kernels
 from owlbus.model.departure import Departure
 from owlbus.model.plan import Bus, Call, Plan
+
+_log = logging.getLogger(__name__)
 
 
 def solve(departure: Departure, method: str, *, time_limit: float, seed: int, ring_km: float) -> Plan:
@@ -26,6 +31,8 @@ def solve(departure: Departure, method: str, *, time_limit: float, seed: int, ri
             f"{problem.must_carry:,} passengers who must ride (max_declined). Use method auto"
         )
         return no_plan("unknown", cause, method=method)
+    if not outcome.finished:
+        _log.warning("Method %s did not finish in %g s. This is its best plan so far.", method, time_limit)
     return assemble_plan(
         departure,
         [_bus(problem, trip) for trip in outcome.trips],
@@ -36,6 +43,12 @@ def solve(departure: Departure, method: str, *, time_limit: float, seed: int, ri
 
 
 def _run(problem: Odrp, method: str, time_limit: float, seed: int, ring_km: float) -> Outcome:
+    if method == "enumerate":
+        return enumerate_assignments(problem, Clock(time_limit))
+    if method == "stop-sets":
+        from owlbus.dispatch.paper.stop_sets import enumerate_stop_sets  # only this one needs HiGHS
+
+        return enumerate_stop_sets(problem, Clock(time_limit))
     load_kernels()
     return sweep(problem, method, Clock(time_limit), seed=seed, ring_km=ring_km)
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,19 @@ class Outcome(NamedTuple):
 
     trips: Sequence[Trip] | None
     bound: float | None = None
+    finished: bool = True
+
+
+class RefusalError(InputError):
+    """A method will not take a departure, for a rule that it lacks or for its size."""
+
+    def __init__(self, method: str, cause: str) -> None:
+        super().__init__(method, cause)
+        self.method = method
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"method {self.method} {self.cause}. Use method auto."
 
 
 class OutOfTimeError(Exception):
@@ -40,11 +53,11 @@ class Clock:
     """Counts down a time limit."""
 
     def __init__(self, limit_s: float) -> None:
-        self._end = time.perf_counter() + limit_s
+        self._end = perf_counter() + limit_s
 
     def left_s(self) -> float:
         """Seconds left. Raises `OutOfTimeError` if there are none."""
-        left = self._end - time.perf_counter()
+        left = self._end - perf_counter()
         if left <= 0:
             raise OutOfTimeError
         return left
@@ -80,11 +93,13 @@ class Odrp:
         """Restate `departure`, refusing the rules that the paper does not have."""
         in_service = [(index, kind) for index, kind in enumerate(departure.fleet) if kind.count != 0]
         if departure.bookings:
-            raise refusal(method, "cannot honour bookings: it knows only the passengers of each stop")
+            raise RefusalError(method, "cannot honour bookings: it knows only the passengers of each stop")
         if len(in_service) > 1:
-            raise refusal(method, f"cannot honour a fleet of {len(in_service)} bus types: it knows only one")
+            raise RefusalError(
+                method, f"cannot honour a fleet of {len(in_service)} bus types: it knows only one"
+            )
         if departure.max_ride_min is not None:
-            raise refusal(method, "cannot honour max_ride_min: it knows no ride times")
+            raise RefusalError(method, "cannot honour max_ride_min: it knows no ride times")
         bus_type, bus = in_service[0] if in_service else (0, _NO_BUS)
         rows = [row for row, stop in enumerate(departure.stops, start=1) if stop.passengers]
         stops = tuple(departure.stops[row - 1] for row in rows)
@@ -105,6 +120,7 @@ class Odrp:
         )
 
 
-def refusal(method: str, cause: str) -> InputError:
-    """The error for a departure that `method` will not take."""
-    return InputError(f"method {method} {cause}. Use method auto.")
+def too_large(method: str, problem: Odrp, reach: str) -> RefusalError:
+    """The error for a departure that an exact method could not finish."""
+    size = f"{problem.waiting.sum():,} passengers for {len(problem.stops)} stops"
+    return RefusalError(method, f"cannot finish {size}: it reaches {reach}")
