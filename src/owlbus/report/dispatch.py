@@ -1,0 +1,217 @@
+"""The report on one departure's plan."""
+
+import math
+from collections import Counter
+
+from owlbus.dispatch.assemble import assemble_plan
+from owlbus.model.audit import Audit, check
+from owlbus.model.departure import DEFAULT_SPEED_KMH, Departure
+from owlbus.model.errors import InputError
+from owlbus.model.network import Network
+from owlbus.model.plan import Plan
+from owlbus.model.settings import Settings
+from owlbus.report import phrases
+from owlbus.report.blocks import BLUE, GREY, Block, Figure, Page, Section, Table
+from owlbus.report.charts import Axis, Series, columns
+from owlbus.report.maps import backdrop
+from owlbus.report.money import waterfall
+from owlbus.report.page import render
+from owlbus.report.routes import Night, Run, Step, Visit, route_map
+from owlbus.report.words import Money, buses, count, measure, number, percent, sentence
+
+MOST_TICKS = 8
+
+
+def dispatch_report(
+    departure: Departure, plan: Plan, *, network: Network | None = None, settings: Settings | None = None
+) -> str:
+    """HTML for a plan: its routes, money, manifests and declines.
+
+    `network` adds the currency, the streets and the roads that the buses take.
+
+    Raises:
+        InputError: The plan breaks a rule of the departure.
+    """
+    money = Money(network.currency if network else "")
+    if plan.found:
+        audit = check(departure, plan)
+        if not audit.valid:
+            raise InputError(f"the plan is not valid for this departure: {audit.broken[0].message}")
+        # A hand-made plan states no times, km or reasons.
+        whole = assemble_plan(departure, plan.buses, method="", profit=audit.profit)
+        plan = plan.replace(buses=whole.buses, declined=whole.declined)
+        answer, figures = _answer(departure, plan, audit, money), _figures(departure, plan, audit, money)
+        sections = _sections(departure, plan, audit, money, network)
+    else:
+        verdict = "No plan can meet the rules." if plan.status == "infeasible" else "No plan was found."
+        cause = (plan.cause or "").rstrip(".")
+        answer, figures, sections = [sentence("<b>{}</b>", verdict)], [], []
+        answer += [f"{cause[0].upper()}{cause[1:]}."] if cause else []
+    page = Page(
+        kind="Plan for one departure",
+        title=departure.hub.name or "Night bus",
+        answer=answer,
+        figures=figures,
+        assumptions=_assumptions(departure, plan, money),
+        sections=sections,
+        backdrop=backdrop(departure.hub, network),
+        notice=phrases.notice(network),
+    )
+    return render(page, (settings or Settings()).report)
+
+
+def _answer(departure: Departure, plan: Plan, audit: Audit, money: Money) -> list[str]:
+    asked = count(departure.requested, "passenger")
+    outcome = f"a {'loss' if audit.profit < 0 else 'profit'} of {money(abs(audit.profit), 2)}"
+    if not departure.requested:
+        return [sentence("<b>Send no bus:</b> nobody is waiting.")]
+    if plan.buses:
+        who = f"{number(audit.carried)} of the {asked}" if audit.declined else f"everyone waiting, {asked},"
+        verb = "It carries" if len(plan.buses) == 1 else "They carry"
+        opening = sentence("<b>Send {}.</b> {} {} for {}.", buses(len(plan.buses)), verb, who, outcome)
+    else:
+        opening = sentence("<b>Send no bus.</b> That leaves {} behind.", asked)
+    if plan.status == "optimal":
+        return [opening, "It is proven that no plan earns more."]
+    if plan.upper_bound is None:
+        return [opening, "No bound was computed, so a better plan may exist."]
+    return [
+        opening,
+        f"No plan can earn more than {money(plan.upper_bound - audit.profit, 2)} above this one.",
+    ]
+
+
+def _figures(departure: Departure, plan: Plan, audit: Audit, money: Money) -> list[Figure]:
+    if not plan.buses:
+        return []
+    seats = sum(departure.fleet[bus.type].seats for bus in plan.buses)
+    longest = max(call.arrival_min or 0 for bus in plan.buses for call in bus.stops)
+    return [
+        Figure(money(audit.profit), "profit"),
+        Figure(percent(audit.carried, departure.requested), "of passengers carried"),
+        Figure(percent(audit.carried, seats), "of seats filled"),
+        Figure(measure(longest, "min"), "longest ride"),
+    ]
+
+
+def _assumptions(departure: Departure, plan: Plan, money: Money) -> list[str]:
+    said = [
+        *_fleet_words(departure, money),
+        *_rule_words(departure, money),
+    ]
+    if plan.found:
+        method = f"by the method {plan.method}" if plan.method else "by hand"
+        said.append(f"The plan was made {method}, and has passed an independent audit.")
+    return said
+
+
+def _fleet_words(departure: Departure, money: Money) -> list[str]:
+    return [
+        f"The hub has {phrases.fleet_words([kind])}, at {money(kind.cost_per_trip, 2)} a trip and "
+        f"{money(kind.cost_per_km, 2)} a km, the way back included."
+        for kind in departure.fleet
+        if kind.count != 0
+    ] or ["The hub has no bus."]
+
+
+def _rule_words(departure: Departure, money: Money) -> list[str]:
+    rules = (
+        (departure.bookings, "A party rides on one bus or not at all."),
+        (departure.duration_min is None, f"Buses drive at {DEFAULT_SPEED_KMH:g} km/h."),
+        (departure.dwell_min, f"A bus stands {departure.dwell_min:g} min at each stop."),
+        (departure.max_ride_min is not None, f"No ride lasts over {measure(departure.max_ride_min, 'min')}."),
+        (departure.max_declined is not None, f"At most {number(departure.max_declined)} may be declined."),
+        (departure.decline_penalty, f"A declined seat costs {money(departure.decline_penalty, 2)}."),
+        (
+            departure.detour_penalty,
+            f"A ride over {departure.detour_ratio:g} times the direct km is penalised.",
+        ),
+    )
+    return [words for applies, words in rules if applies]
+
+
+def _sections(
+    departure: Departure, plan: Plan, audit: Audit, money: Money, network: Network | None
+) -> list[Section]:
+    sections = []
+    if plan.buses:
+        lead = f"{measure(audit.km, 'km')} in all. Times count from leaving. Choose a bus to follow it."
+        blocks = [waterfall("From fares to profit", audit.parts, money, decimals=2), _loads(departure, plan)]
+        sections += [
+            Section("Routes", [lead], [_routes(departure, plan, network)]),
+            Section("Money and seats", [], blocks),
+            Section("Manifests", [], [_manifests(departure, plan)]),
+        ]
+    if plan.declined:
+        lead = f"{count(audit.declined, 'passenger')} left at the hub."
+        sections.append(Section("Declined", [lead], [_declines(departure, plan)]))
+    return sections
+
+
+def _routes(departure: Departure, plan: Plan, network: Network | None) -> Block:
+    runs = [
+        Run(
+            bus=f"Bus {index}",
+            seats=departure.fleet[bus.type].seats,
+            km=bus.km or 0,
+            empty_min=bus.stops[-1].arrival_min or 0,
+            back_min=bus.return_min or 0,
+            back=measure(bus.return_min, "min"),
+            visits=[Visit(call.id, call.passengers, measure(call.arrival_min, "min")) for call in bus.stops],
+        )
+        for index, bus in enumerate(plan.buses, start=1)
+    ]
+    last_min = max(run.back_min for run in runs)
+    spacing = 10 * max(1, math.ceil(last_min / 10 / MOST_TICKS))
+    ticks = [(minute, measure(minute, "min")) for minute in range(0, int(last_min) + 1, spacing)]
+    step = Step("", 0, "", runs)
+    return route_map(departure.stops, [Night("", [step], ticks)], [run.bus for run in runs], network)
+
+
+def _loads(departure: Departure, plan: Plan) -> Block:
+    taken = [bus.load for bus in plan.buses]
+    empty = [departure.fleet[bus.type].seats - bus.load for bus in plan.buses]
+    return columns(
+        "Seats on each bus",
+        [str(index + 1) for index in range(len(taken))],
+        [Series("Taken", BLUE, taken), Series("Empty", GREY, empty)],
+        Axis("seats"),
+        x_title="bus",
+    )
+
+
+def _stop_names(departure: Departure) -> dict[str, str]:
+    return {stop.id: stop.name or stop.id for stop in departure.stops}
+
+
+def _manifests(departure: Departure, plan: Plan) -> Table:
+    names = _stop_names(departure)
+    header = ["Bus", "Stop", "Arrives", "Getting off", "Bookings"][: 5 if departure.bookings else 4]
+    rows = [
+        [
+            "" if position else f"Bus\N{NO-BREAK SPACE}{index}",
+            names[call.id],
+            measure(call.arrival_min, "min"),
+            number(call.passengers),
+            ", ".join(call.bookings),
+        ][: len(header)]
+        for index, bus in enumerate(plan.buses, start=1)
+        for position, call in enumerate(bus.stops)
+    ]
+    return Table("Each bus's calls, in order", header, rows, "<<>><")
+
+
+def _declines(departure: Departure, plan: Plan) -> Table:
+    names = _stop_names(departure)
+    seats: Counter[tuple[str, str]] = Counter()
+    parties: dict[tuple[str, str], list[str]] = {}
+    for decline in plan.declined or ():
+        group = decline.stop, phrases.REASONS[decline.reason or "unprofitable"]
+        seats[group] += decline.passengers
+        parties.setdefault(group, []).extend(filter(None, [decline.booking]))
+    width = 4 if departure.bookings else 3
+    rows = [
+        [names[stop], number(left), why, ", ".join(parties[stop, why])]
+        for (stop, why), left in seats.most_common()
+    ]
+    return Table("By stop", ["Stop", "Seats", "Why", "Bookings"][:width], [r[:width] for r in rows], "<><<")

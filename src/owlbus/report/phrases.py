@@ -1,0 +1,40 @@
+"""Phrases that several reports share."""
+
+from collections.abc import Sequence
+
+from owlbus.model.departure import BusType
+from owlbus.model.network import ESTIMATE_NOTICE, Network
+from owlbus.model.settings.operations import FleetEntry
+from owlbus.report.words import buses, count, listing
+
+REASONS = {
+    "no_seat": "No seat was free",
+    "unprofitable": "The trip would not pay",
+    "ride_too_long": "The ride would be too long",
+    "party_too_large": "The party fits no bus",
+    "stop_closed": "The stop was closed",
+    "no_departure": "After the last departure",
+}
+
+
+def fleet_words(fleet: Sequence[BusType | FleetEntry]) -> str:
+    """`4 buses of 19 seats and 1 bus of 40 seats`."""
+    kinds = [
+        f"{'any number of buses' if kind.count is None else buses(kind.count)} of {count(kind.seats, 'seat')}"
+        for kind in fleet
+        if kind.count != 0
+    ]
+    return listing(kinds) or "no buses"
+
+
+def title(network: Network) -> str:
+    """The heading of a report on `network`."""
+    return f"A night bus from {network.hub.name or 'the airport'}"
+
+
+def notice(network: Network | None) -> str | None:
+    """What no reader may miss: the network's own note, and whether its distances are guesses."""
+    if network is None:
+        return None
+    note = network.note and network.note.rstrip(". ") + "."
+    return " ".join(filter(None, (note, ESTIMATE_NOTICE if network.estimated else None))) or None

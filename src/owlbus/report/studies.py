@@ -1,0 +1,154 @@
+"""The sections that compare a replay with others: methods, sizes, counts and assumptions."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from owlbus.report.blocks import AMBER, BLUE, RED, TEAL, Block, Chart, Section, Table
+from owlbus.report.charts import Axis, Series, columns, curves
+from owlbus.report.nights import MINUTES
+from owlbus.report.words import Money, buses, count, measure, number, percent
+from owlbus.simulation import Figures, Simulation, Studies, Variant
+
+_METHOD_NAMES = {"auto": "auto", "sgdp": "SGDP", "gdp": "GDP", "igdp": "IGDP"}
+
+
+class _Ran(NamedTuple):
+    name: str
+    variant: Variant
+    totals: Figures
+
+
+def study_sections(simulation: Simulation, studies: Studies, money: Money) -> list[Section]:
+    """A section for each study that has figures."""
+    study = _Study(simulation, studies, money)
+    sections = (study.sizes(), study.counts(), study.methods(), study.assumptions())
+    return [section for section in sections if section]
+
+
+class _Study:
+    def __init__(self, simulation: Simulation, studies: Studies, money: Money) -> None:
+        self.studies, self.money, self.nights = studies, money, len(studies.nights)
+        self.profit = Axis(f"{money.unit} a night", money)
+        sampled = self.nights < len(simulation.nights)
+        self.sample = f"On {self.nights} of the {count(len(simulation.nights), 'night')}." if sampled else ""
+
+    def sizes(self) -> Section | None:
+        ran = _that_ran(self.studies.sizes, lambda variant: count(variant.seats, "seat"))
+        if not ran:
+            return None
+        best = max(ran, key=lambda each: each.totals.profit)
+        lead = (
+            "Each size is replayed with as many buses as it can use and with fares worked out for it, so a "
+            f"larger bus charges less. Buses of {best.name} do best, at {self.nightly(best)} a night."
+        )
+        names = [each.name for each in ran]
+        needs = [Series("Most buses out at once", BLUE, [each.totals.peak_buses for each in ran])]
+        blocks: list[Block] = [
+            self.profits("Profit by size of bus", ran),
+            columns("Buses needed by size", names, needs, Axis("most buses out at once")),
+            self.table("Size", ran),
+        ]
+        return Section("Bus size", [lead], blocks)
+
+    def counts(self) -> Section | None:
+        ran = _that_ran(self.studies.counts, lambda variant: buses(variant.buses))
+        if not ran:
+            return None
+        best = max(ran, key=lambda each: (round(each.totals.profit), -each.variant.buses))
+        last = ran[-1]
+        lead = (
+            f"With {count(best.variant.seats, 'seat')} to a bus, the result before buying any is best with "
+            f"{best.name}: {self.nightly(best)} a night, carrying {percent(best.totals.share_carried)}."
+        )
+        if last is not best:
+            most = percent(last.totals.share_carried)
+            lead += f" With {last.name} it is {self.nightly(last)}, carrying {most}."
+        at, across = [each.variant.buses for each in ran], Axis("buses in the fleet", buses)
+        profit = Series("Profit", TEAL, [each.totals.profit / self.nights for each in ran], at)
+        share = Series("Carried", BLUE, [100 * (each.totals.share_carried or 0) for each in ran], at)
+        carried = Axis("% of seats requested", lambda value: percent(value, 100))
+        blocks = [
+            curves("Profit against the number of buses", [profit], across, self.profit, note=self.sample),
+            curves("Passengers carried against the number of buses", [share], across, carried),
+        ]
+        return Section("Bus count", [lead], blocks)
+
+    def methods(self) -> Section | None:
+        ran = _that_ran(
+            self.studies.methods, lambda variant: _METHOD_NAMES.get(variant.method, variant.method)
+        )
+        if not ran:
+            return None
+        first = ran[0].variant
+        lead = [
+            "The dispatcher of owlbus, auto, beside the three sweeps of Fang, Yan and Xue (2020), each with "
+            f"{buses(first.buses)} of {count(first.seats, 'seat')} and everyone travelling alone.",
+            *self.against_best_sweep(ran),
+            *(f"{each.label} did not run: {each.refused}" for each in self.studies.methods if each.refused),
+        ]
+        waits = [
+            Series("Median", BLUE, [each.totals.wait_min.median for each in ran]),
+            Series("90th percentile", AMBER, [each.totals.wait_min.p90 for each in ran]),
+        ]
+        blocks: list[Block] = [
+            self.profits("Profit by method", ran),
+            columns("Wait by method", [each.name for each in ran], waits, MINUTES, layout="grouped"),
+            self.table("Method", ran),
+        ]
+        return Section("Methods", lead, blocks)
+
+    def against_best_sweep(self, ran: Sequence[_Ran]) -> list[str]:
+        auto = next((each for each in ran if each.variant.method == "auto"), None)
+        sweep = max((each for each in ran if each is not auto), key=lambda e: e.totals.profit, default=None)
+        if not (auto and sweep):
+            return []
+        gain = (auto.totals.profit - sweep.totals.profit) / self.nights
+        return [
+            f"Auto earns {self.money(abs(gain))} a night {'less' if gain < 0 else 'more'} than the best "
+            f"sweep, {sweep.name}, and carries {percent(auto.totals.share_carried)} of passengers against "
+            f"its {percent(sweep.totals.share_carried)}."
+        ]
+
+    def assumptions(self) -> Section | None:
+        ran = _that_ran(
+            self.studies.assumptions, lambda variant: variant.label[:1].upper() + variant.label[1:]
+        )
+        if len(ran) < 2:
+            return None
+        lead = (
+            "The published method assumes that every bus is back for the next departure, and that anyone "
+            f"will walk any distance. On its assumptions the result is {self.nightly(ran[-1])} a night, "
+            f"against {self.nightly(ran[0])} on this report's."
+        )
+        return Section("The paper's view", [lead], [self.table("Assumptions", ran)])
+
+    def nightly(self, ran: _Ran) -> str:
+        return self.money(ran.totals.profit / self.nights)
+
+    def profits(self, title: str, ran: Sequence[_Ran]) -> Chart:
+        profits = [each.totals.profit / self.nights for each in ran]
+        series = Series("Profit", TEAL if max(profits) >= 0 else RED, profits)
+        return columns(title, [each.name for each in ran], [series], self.profit)
+
+    def table(self, subject: str, ran: Sequence[_Ran]) -> Table:
+        rows = [
+            [
+                each.name,
+                self.nightly(each),
+                self.money(each.totals.profit_per_passenger, 2),
+                number(each.totals.carried / self.nights),
+                percent(each.totals.share_carried),
+                number(each.totals.buses / self.nights, 1),
+                percent(each.totals.occupancy),
+                measure(each.totals.wait_min.median, "min"),
+                measure(each.totals.ride_min.median, "min"),
+            ]
+            for each in ran
+        ]
+        header = [subject, "Profit", "Profit a passenger", "Passengers", "Share carried", "Bus trips"]
+        header += ["Seats filled", "Median wait", "Median ride"]
+        return Table("On an average night", header, rows, "<>>>>>>>>", note=self.sample)
+
+
+def _that_ran(variants: Sequence[Variant], name: Callable[[Variant], str]) -> list[_Ran]:
+    return [_Ran(name(variant), variant, variant.totals) for variant in variants if variant.totals]

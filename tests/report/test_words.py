@@ -1,0 +1,53 @@
+from datetime import date
+
+import pytest
+
+from owlbus.report.words import Money, buses, listing, number, percent, period, sentence
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [
+        (0, "0%"),
+        (1e-6, "<0.1%"),
+        (0.004, "0.4%"),
+        (0.5, "50%"),
+        (0.997, "99.7%"),
+        (0.9999, ">99.9%"),
+        (1, "100%"),
+    ],
+)
+def test_a_share_reads_all_or_none_only_if_it_is(share, text):
+    assert percent(share) == text
+
+
+def test_a_share_of_nothing_is_a_dash():
+    assert percent(0, 0) == percent(None) == "–"
+
+
+def test_amounts_have_a_true_minus_and_no_negative_zero():
+    assert Money("EUR")(-1234.5, 2) == "−€1,234.50"
+    assert Money("EUR")(-0.2) == "€0"
+    assert Money("CHF")(-1234.6) == "−1,235\xa0CHF"
+    assert Money()(-0.004, 2) == number(0, 2) == "0.00"
+
+
+def test_words_agree_with_their_numbers():
+    assert (buses(1), buses(2)) == ("1\xa0bus", "2\xa0buses")
+    assert [listing(list(letters)) for letters in ("", "a", "ab", "abc")] == [
+        "",
+        "a",
+        "a and b",
+        "a, b and c",
+    ]
+
+
+def test_a_period_says_its_month_and_year_once():
+    assert period(date(2008, 6, 2), date(2008, 6, 2)) == "2 June 2008"
+    assert period(date(2008, 6, 2), date(2008, 6, 9)) == "2 to 9 June 2008"
+    assert period(date(2008, 5, 17), date(2008, 6, 9)) == "17 May to 9 June 2008"
+    assert period(date(2008, 12, 31), date(2009, 1, 1)) == "31 December 2008 to 1 January 2009"
+
+
+def test_values_in_a_sentence_stay_text():
+    assert sentence("<b>{}</b>", "<i>") == "<b>&lt;i&gt;</b>"
