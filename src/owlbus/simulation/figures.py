@@ -66,11 +66,10 @@ class DepartureFigures(Figures):
 
 
 class Summary(Record):
-    """What is kept of each replay of a sweep. With `refused`, the method's reason, there are no figures."""
+    """What is kept of each replay of a sweep."""
 
-    totals: Figures | None = None
-    nights: tuple[NightFigures, ...] = ()
-    refused: str | None = None
+    totals: Figures
+    nights: tuple[NightFigures, ...]
 
 
 def figures_of(

@@ -26,7 +26,7 @@ class Demand:
 
     `trips` is sorted by time: time (UTC), night, seats, lat and lon (the destination), stop (the nearest),
     walk_m, and draw, the number from 0 to 1 that is held against the take-up.
-    `pickups` is lat, lon, trips: every night pickup, anywhere, on a grid.
+    `pickups` is lat, lon, trips, long_trips: every night pickup, anywhere, on a grid.
     `left_out` counts the history's other trips by reason.
     """
 
@@ -42,8 +42,8 @@ class Simulation:
     """A replay. `network` has the fares that were charged, and `settings` all that was assumed.
 
     `excluded` has "too_far" and "take_up", and the reasons of `demand.left_out`.
-    `parties` has a row for each booking: id, night, booked_at (local), stop, stop_name, seats, fare, lat, lon,
-    walk_m, status (carried or declined), reason, missed, bus, leaves_at (local), wait_min, ride_min.
+    `parties` has a row for each booking: id, night, booked_at (local), stop, stop_name, seats, fare, lat,
+    lon, walk_m, status (carried or declined), reason, missed, bus, leaves_at (local), wait_min, ride_min.
     `assumptions` and `notes` (warnings) are whole sentences, to be shown with the figures.
     """
 
@@ -151,6 +151,7 @@ class StopFare(Record):
 class FareSuggestion(Record):
     """The fare formula at the occupancy that was seen, and the same fleet replayed with those fares."""
 
+    seats: int
     assumed_occupancy: float
     occupancy: float
     base: float

@@ -1,0 +1,131 @@
+"""What a replay takes for granted, as settings and in words."""
+
+from collections.abc import Iterator
+
+from owlbus.model.network import ESTIMATE_NOTICE, Network
+from owlbus.model.settings import Settings
+from owlbus.simulation.fleets import label_of
+
+_POLICIES = {
+    "everyone": "Everyone that a free bus can take is carried, whatever it costs",
+    "patient": "Buses wait to fill, but everyone that a free bus can take is carried at their last chance",
+    "balanced": "Each departure is planned for profit, less some given up for people who have waited",
+    "profit": "Each departure is planned for the most profit",
+}
+
+
+def with_changes(settings: Settings, **sections: dict[str, object]) -> Settings:
+    """`settings` with some fields of some sections changed, and checked."""
+    merged = {name: {**dict(getattr(settings, name)), **fields} for name, fields in sections.items()}
+    return Settings.parse({**dict(settings), **merged}, "settings")
+
+
+def paper_assumptions(settings: Settings) -> Settings:
+    """`settings` with the paper's view of a night.
+
+    Everyone books, travels alone and walks any distance. Booking is open until the bus leaves, each
+    departure is planned for profit, nobody waits for a second one, and every bus is back for the next.
+    """
+    return with_changes(
+        settings,
+        timetable={"cutoff_min": 0},
+        rules={"policy": "profit", "max_wait_min": 0, "turnaround_min": 0},
+        simulation={
+            "early_min": 0,
+            "max_walk_m": None,
+            "take_up": 1,
+            "parties": False,
+            "instant_return": True,
+        },
+    )
+
+
+def keeps_parties(settings: Settings) -> bool:
+    """Whether parties stay whole. The paper's methods know only single passengers."""
+    return settings.simulation.parties and settings.simulation.method == "auto"
+
+
+def assumptions(settings: Settings, *, fleet: bool = True) -> tuple[str, ...]:
+    """One sentence for each assumption, with or without the one that names the `fleet`."""
+    return (*_demand(settings), *_service(settings), *_money(settings, fleet))
+
+
+def cautions(network: Network, settings: Settings) -> Iterator[str]:
+    """What a reader must know about the inputs to trust the figures."""
+    if network.note:
+        yield network.note
+    if network.estimated:
+        yield ESTIMATE_NOTICE
+    if network.currency != settings.fares.currency:
+        yield (
+            f"The network's fares are in {network.currency}, but the settings' costs are in "
+            f"{settings.fares.currency}. Use the settings that the network was designed with."
+        )
+    if settings.simulation.method != "auto":
+        yield (
+            f"Method {settings.simulation.method} knows no parties, so everyone is booked singly and a party "
+            "may be split between buses and departures. Compare it with auto with parties split as well."
+        )
+
+
+def _demand(settings: Settings) -> Iterator[str]:
+    chosen = settings.simulation
+    who = "Every trip" if chosen.take_up == 1 else f"A random {chosen.take_up * 100:g}% of the trips"
+    where = (
+        "however far its destination is from a stop"
+        if chosen.max_walk_m is None
+        else f"if a stop is within {chosen.max_walk_m:,.0f} m of its destination in a straight line"
+    )
+    yield f"{who} from the hub books the bus when it would have taken the taxi, {where}."
+    if chosen.early_min:
+        yield f"Trips up to {chosen.early_min:g} min before the service opens book it too."
+    yield "Nobody cancels, and neither the fare nor the wait changes who books."
+    yield "A party rides on one bus." if keeps_parties(settings) else "Everyone travels alone."
+
+
+def _service(settings: Settings) -> Iterator[str]:
+    hours, rules, chosen = settings.timetable, settings.rules, settings.simulation
+    day = ""
+    if hours.day_start is not None:
+        every = hours.day_headway_min or hours.headway_min
+        until = hours.day_end or hours.night_start
+        day = f", and every {every} min from {hours.day_start:%H:%M} to {until:%H:%M}"
+    closes = f"{hours.cutoff_min:g} min before" if hours.cutoff_min else "as the bus leaves"
+    yield (
+        f"Buses leave every {hours.headway_min} min from {hours.night_start:%H:%M} to "
+        f"{hours.night_end:%H:%M}{day}; booking closes {closes}."
+    )
+    yield f"{_POLICIES[rules.policy]} (policy {rules.policy}, method {chosen.method}, seed {chosen.seed})."
+    if rules.max_wait_min:
+        yield f"Those left behind move to the next departure, up to a wait of {rules.max_wait_min:g} min."
+    else:
+        yield "Those left behind are declined at once."
+    if chosen.instant_return:
+        yield "Every bus is back for the next departure, however long its trip."
+    else:
+        yield (
+            f"A bus is away until it has driven back, with {rules.dwell_min:g} min at each stop and "
+            f"{rules.turnaround_min:g} min at the hub."
+        )
+    if rules.max_ride_min is not None:
+        yield f"No ride is longer than {rules.max_ride_min:g} min."
+
+
+def _money(settings: Settings, fleet: bool) -> Iterator[str]:
+    if fleet:
+        costs = dict.fromkeys(
+            f"{kind.cost_per_trip:g} a trip and {kind.cost_per_km:g} a km"
+            for kind in settings.fleet
+            if kind.count
+        )
+        yield f"The fleet is {label_of(settings.fleet)}{', at ' if costs else ''}{', or '.join(costs)}."
+    if settings.simulation.fares == "per-size":
+        yield "Fares come from the fare formula, for the fleet's average bus."
+    else:
+        yield "Fares are the network's."
+    rules = settings.rules
+    penalties = ", and less the penalties set for declines and detours"
+    yield (
+        "Profit is fares less the costs per trip and per km"
+        f"{penalties if rules.decline_penalty or rules.detour_penalty else ''}, before the buses' price."
+    )

@@ -1,0 +1,57 @@
+"""Where replays run."""
+
+import logging
+import re
+import signal
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from contextlib import contextmanager
+
+from owlbus.model.errors import InputError
+
+CONNECT_TIMEOUT_S = 10
+_RESUME = "Run the same command again to resume."
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def local_processes(workers: int | None) -> Iterator[Executor]:
+    """A process for each core. Unlike the standard pool, loky's does not run the caller's script again."""
+    from joblib.externals.loky import ProcessPoolExecutor, cpu_count
+
+    pool = ProcessPoolExecutor(workers or cpu_count(), initializer=_leave_ctrl_c_to_the_parent)
+    try:
+        yield pool
+    except BrokenExecutor:
+        raise InputError(f"a worker process was killed, perhaps for want of memory. {_RESUME}") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """The workers of a Dask scheduler, which gives the task of a lost worker to another."""
+    if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}", address):
+        raise InputError(f"scheduler {address}: give the address that it prints, such as tcp://HOST:8786")
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('a scheduler needs Dask. Install it with: pip install "owlbus[cluster]"') from None
+    try:
+        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"scheduler {address}: cannot connect: {error}") from None
+    with client:
+        if not client.nthreads():
+            _log.warning("The scheduler has no workers yet; waiting for one.")
+        try:
+            yield client.get_executor(pure=False)
+        except (CancelledError, KilledWorker, OSError) as error:
+            lost = type(error).__name__
+            raise InputError(f"scheduler {address}: the work was lost ({lost}). {_RESUME}") from None
+        except ModuleNotFoundError as error:
+            raise InputError(f"scheduler {address}: {error}. Install owlbus on every machine.") from None
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,119 @@
+"""Which fleets to try. The choice depends only on figures, so it is the same wherever the replays run."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, permutations
+
+import numpy as np
+import polars as pl
+
+from owlbus.model.network import Network
+from owlbus.model.settings import Settings
+from owlbus.model.settings.operations import MAX_BUSES
+from owlbus.simulation.demand import replay_of
+from owlbus.simulation.fleets import price_of, with_fleet
+from owlbus.simulation.options import limits_broken, merit, option_of
+from owlbus.simulation.results import Demand, FleetOption
+from owlbus.simulation.sweep import Sweep
+
+RUNGS = 6
+MOST_ROUNDS = 12
+
+# How many buses of each size, by seats.
+Fleet = Counter[int]
+
+
+def ample(demand: Demand) -> int:
+    """More buses than any night can use: one for each of its passengers."""
+    busiest = demand.trips.group_by("night").agg(pl.sum("seats"))["seats"].to_numpy().max()
+    return min(int(busiest), MAX_BUSES)
+
+
+def ladder(top: int) -> list[int]:
+    """A few counts from 1 to `top`, evenly spread."""
+    return sorted({int(count) for count in np.linspace(1, max(top, 1), RUNGS).round()})
+
+
+class Search:
+    """The fleets tried so far."""
+
+    def __init__(self, network: Network, demand: Demand, settings: Settings, sweep: Sweep) -> None:
+        self._network, self._demand, self._settings, self._sweep = network, demand, settings, sweep
+        self._tried: dict[frozenset[tuple[int, int]], FleetOption] = {}
+
+    @property
+    def options(self) -> list[FleetOption]:
+        """Cheapest first."""
+        return sorted(self._tried.values(), key=lambda option: (option.price, option.seats, option.label))
+
+    @property
+    def best(self) -> FleetOption:
+        """By `merit`."""
+        return max(self.options, key=merit)
+
+    def grid(self, sizes: Sequence[int], counts: Sequence[int], *, mixes: bool) -> None:
+        """Every count of every size, and half and half of every two sizes."""
+        pure = [Fleet({seats: count}) for seats in sizes for count in counts]
+        self._try(pure + [mix for count in counts if mixes for mix in _halves(sizes, count)])
+
+    def explore(self, sizes: Sequence[int], *, mixes: bool) -> None:
+        """A few counts of each size up to the most that are of use, then fleets ever nearer to the best."""
+        plenty = [with_fleet(self._settings, {seats: ample(self._demand)}) for seats in sizes]
+        summaries = self._sweep.run([replay_of(self._network, self._demand, each) for each in plenty])
+        useful = {seats: max(each.totals.peak_buses, 1) for seats, each in zip(sizes, summaries, strict=True)}
+        self._try(
+            Fleet({seats: count})
+            for seats, top in useful.items()
+            for count in (*ladder(top), self._most_allowed(seats, top))
+        )
+        if mixes:
+            self._try(_halves(sizes, self.best.buses))
+        self._climb(sizes, max(useful.values()) // RUNGS, mixes)
+
+    def _climb(self, sizes: Sequence[int], step: int, mixes: bool) -> None:
+        for _ in range(MOST_ROUNDS):
+            best = self.best
+            finest = max(best.buses // 50, 1)  # in a large fleet one bus changes less than chance does
+            step = max(min(step, best.buses // 2), finest)
+            near = _neighbours(Fleet({kind.seats: kind.count for kind in best.fleet}), sizes, step)
+            self._try(
+                fleet
+                for fleet in near
+                if 0 < fleet.total() <= MAX_BUSES
+                and (mixes or len(fleet) == 1)
+                and not limits_broken(with_fleet(self._settings, fleet))
+            )
+            if self.best is best:
+                if step == finest:
+                    return
+                step //= 2
+
+    def _most_allowed(self, seats: int, top: int) -> int:
+        limits = self._settings.simulation
+        price = price_of(limits.models, seats)
+        if limits.budget is not None and price:
+            top = min(top, int(limits.budget / price + 1e-9))
+        return max(top if limits.parking is None else min(top, limits.parking), 1)
+
+    def _try(self, fleets: Iterable[Fleet]) -> None:
+        keys = dict.fromkeys(frozenset(fleet.items()) for fleet in fleets)
+        new = {key: with_fleet(self._settings, dict(key)) for key in keys if key not in self._tried}
+        summaries = self._sweep.run([replay_of(self._network, self._demand, each) for each in new.values()])
+        for (key, settings), summary in zip(new.items(), summaries, strict=True):
+            self._tried[key] = option_of(settings, summary)
+
+
+def _halves(sizes: Sequence[int], buses: int) -> Iterator[Fleet]:
+    buses = max(buses, 1)
+    for small, large in combinations(sorted(sizes), 2):
+        yield +Fleet({small: buses - buses // 2, large: buses // 2})
+
+
+def _neighbours(fleet: Fleet, sizes: Sequence[int], step: int) -> Iterator[Fleet]:
+    for seats in sizes:
+        yield fleet + Fleet({seats: step})
+        yield fleet - Fleet({seats: step})
+        yield Fleet({seats: fleet.total()})
+    for old, new in permutations(sizes, 2):
+        swapped = min(step, fleet[old])
+        yield fleet - Fleet({old: swapped}) + Fleet({new: swapped})

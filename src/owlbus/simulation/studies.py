@@ -1,0 +1,87 @@
+"""The paper's comparisons, run on the nights of a replay."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from owlbus.model.errors import InputError
+from owlbus.model.settings import Settings
+from owlbus.simulation.assumptions import paper_assumptions, with_changes
+from owlbus.simulation.demand import of_nights, replay_of
+from owlbus.simulation.figures import Summary
+from owlbus.simulation.fleets import label_of, main_type, with_fleet
+from owlbus.simulation.replay import Progress
+from owlbus.simulation.results import Simulation, Studies, Variant
+from owlbus.simulation.search import ample, ladder
+from owlbus.simulation.sweep import Sweep
+
+METHODS = ("auto", "sgdp", "gdp", "igdp")
+PAPER_SIZES = (20, 30, 40)
+
+
+def run_studies(
+    simulation: Simulation,
+    *,
+    nights: int | None = 7,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    resume: bool = True,
+    progress: Progress | None = None,
+) -> Studies:
+    """Compare methods, bus sizes, bus counts and the paper's assumptions. See `Studies`.
+
+    `nights` is how many nights to use, evenly spread; None is all. The rest is as for `study_fleets`.
+    """
+    if nights is not None and nights < 1:
+        raise InputError(f"nights: must be at least 1, got {nights}")
+    settings, every = simulation.settings, simulation.demand.nights
+    # One from each of equal stretches, shifted in turn so that they do not all fall on one weekday.
+    stretches = np.array_split(np.arange(len(every)), min(nights or len(every), len(every)))
+    picks = [part[turn % len(part) if len(part) % 7 == 0 else 0] for turn, part in enumerate(stretches)]
+    demand = of_nights(simulation.demand, [every[index] for index in picks])
+    main, plenty = main_type(settings), ample(demand)
+    one_type = settings.replace(fleet=[main.replace(count=sum(kind.count for kind in settings.fleet))])
+    per_size = with_changes(settings, simulation={"fares": "per-size"})
+
+    def of_main_type(count: int) -> Settings:
+        return settings.replace(fleet=[main.replace(count=count)])
+
+    with Sweep(scheduler=scheduler, workers=workers, resume=resume, progress=progress) as sweep:
+
+        def compare(cases: Mapping[str, Settings]) -> tuple[Variant, ...]:
+            results = sweep.attempt([replay_of(simulation.network, demand, case) for case in cases.values()])
+            return tuple(map(_variant, cases, cases.values(), results))
+
+        sizes = compare({f"{seats} seats": with_fleet(per_size, {seats: plenty}) for seats in PAPER_SIZES})
+        (unlimited,) = compare({"unlimited": of_main_type(plenty)})
+        top = unlimited.totals.peak_buses if unlimited.totals else 1
+        fleets = [of_main_type(count) for count in ladder(max(top, 2))]
+        return Studies(
+            nights=demand.nights,
+            methods=compare(
+                {
+                    name: with_changes(one_type, simulation={"method": name, "parties": False})
+                    for name in METHODS
+                }
+            ),
+            sizes=tuple(size.replace(buses=size.totals.peak_buses if size.totals else 0) for size in sizes),
+            counts=compare({label_of(fleet.fleet): fleet for fleet in fleets}),
+            assumptions=compare({"as simulated": settings, "the paper's": paper_assumptions(settings)}),
+            notes=(
+                f"The studies use {len(demand.nights)} of the {len(every)} nights.",
+                f"The methods are compared on {label_of(one_type.fleet)} with everyone booked singly, since "
+                "the paper's know neither parties nor mixed fleets.",
+                "Each size has as many buses as it can use, and the formula's fares for that size.",
+            ),
+        )
+
+
+def _variant(label: str, settings: Settings, result: Summary | InputError) -> Variant:
+    return Variant(
+        label=label,
+        method=settings.simulation.method,
+        seats=main_type(settings).seats,
+        buses=sum(kind.count for kind in settings.fleet),
+        totals=result.totals if isinstance(result, Summary) else None,
+        refused=None if isinstance(result, Summary) else str(result),
+    )

@@ -1,0 +1,108 @@
+"""Run many replays, on local processes or on a Dask cluster. Both are an executor to the one loop here."""
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import Executor, Future, as_completed
+from contextlib import ExitStack
+from types import TracebackType
+from typing import Self
+
+from owlbus.model.errors import InputError
+from owlbus.simulation.executors import cluster, local_processes
+from owlbus.simulation.figures import Summary
+from owlbus.simulation.replay import Progress, Replay, steps
+from owlbus.simulation.saved import SavedReplays, code_stamp, key_of
+from owlbus.simulation.tally import summary
+
+_log = logging.getLogger(__name__)
+
+
+def run_replay(replay: Replay, stamp: str) -> Summary | InputError:
+    """The task of one worker. `stamp` is the code of the caller, whose figures these must equal."""
+    if stamp != code_stamp():
+        raise InputError("a worker runs another version of owlbus. Install this one on every worker.")
+    try:
+        return summary(replay, list(steps(replay)))
+    except InputError as error:
+        return error
+
+
+class Sweep:
+    """A pool of workers, started when first needed. Each result is saved as it comes, for a later resume."""
+
+    def __init__(
+        self,
+        *,
+        scheduler: str | None = None,
+        workers: int | None = None,
+        resume: bool = True,
+        progress: Progress | None = None,
+    ) -> None:
+        if workers is not None and workers < 1:
+            raise InputError(f"workers: must be at least 1, got {workers}")
+        self._pool = cluster(scheduler) if scheduler else local_processes(workers)
+        self._executor: Executor | None = None
+        self._stack = ExitStack()
+        self._saved = SavedReplays()
+        self._resume = resume
+        self._progress = progress
+        self._results: dict[str, Summary | InputError] = {}
+        self._resumed = 0
+        if scheduler:
+            self._start()  # a wrong address is an error even if nothing is left to run
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._stack.__exit__(kind, error, trace)
+        if self._resumed:
+            _log.info(
+                "%d of %d replays were already saved, and were not run again.",
+                self._resumed,
+                len(self._results),
+            )
+
+    def run(self, replays: Sequence[Replay]) -> list[Summary]:
+        """The summary of each replay, in order. Raises `InputError` if the method refuses one."""
+        summaries = []
+        for result in self.attempt(replays):
+            if isinstance(result, InputError):
+                raise result
+            summaries.append(result)
+        return summaries
+
+    def attempt(self, replays: Sequence[Replay]) -> list[Summary | InputError]:
+        """The summary of each replay, or the method's refusal, in order. None is run twice."""
+        keys = [key_of(replay) for replay in replays]
+        pending: dict[Future[Summary | InputError], str] = {}
+        for key, replay in dict(zip(keys, replays, strict=True)).items():
+            if key not in self._results and not self._recall(key):
+                pending[self._start().submit(run_replay, replay, code_stamp())] = key
+        total = len(self._results) + len(pending)
+        self._report(total)
+        for future in as_completed(pending):
+            key = pending[future]
+            result = self._results[key] = future.result()
+            if isinstance(result, Summary):
+                self._saved.put(key, result)
+            self._report(total)
+        return [self._results[key] for key in keys]
+
+    def _recall(self, key: str) -> bool:
+        found = self._saved.get(key) if self._resume else None
+        if found is not None:
+            self._results[key] = found
+            self._resumed += 1
+        return found is not None
+
+    def _start(self) -> Executor:
+        if self._executor is None:
+            self._executor = self._stack.enter_context(self._pool)
+        return self._executor
+
+    def _report(self, total: int) -> None:
+        if self._progress:
+            self._progress(len(self._results), total)
