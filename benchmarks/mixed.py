@@ -43,7 +43,7 @@ RECIPES = {
     "mixed-15min": Recipe("jfk-2300", "23:00", "23:15", UNLIMITED, 62),
     "mixed-30min": Recipe("jfk-2300", "23:00", "23:30", UNLIMITED, 60),
     "mixed-30min-buses5": Recipe("jfk-2330", "23:30", "24:00", (2, 2, 1), 62, must_ride_every=10),
-    "mixed-1h-declines": Recipe("jfk-60stops", "22:00", "23:00", (6, 5, 3), 66, 5, 20, must_ride_every=20),
+    "mixed-1h-declines": Recipe("jfk-60stops", "22:00", "23:00", (8, 6, 4), 66, 5, 20, must_ride_every=20),
     "mixed-3h": Recipe("jfk-100stops", "21:00", "24:00", UNLIMITED, 60, decline_penalty=5),
     "mixed-10h-buses150": Recipe("jfk-200stops", "14:00", "24:00", (50, 50, 50), 62),
 }
