@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from owlbus.model.departure import BusType, Departure, Place, Stop
 from owlbus.model.errors import InputError
 
+SWEEPS = ("sgdp", "gdp", "igdp")
 # Stands in for a fleet that has no bus to send.
 _NO_BUS = BusType(seats=1, count=0, cost_per_trip=0, cost_per_km=0)
 
@@ -90,7 +91,7 @@ class Odrp:
 
     @classmethod
     def of(cls, departure: Departure, method: str) -> Odrp:
-        """Restate `departure`, refusing the rules that the paper does not have."""
+        """Restate `departure`, refusing the rules that `method` does not know."""
         in_service = [(index, kind) for index, kind in enumerate(departure.fleet) if kind.count != 0]
         if departure.bookings:
             raise RefusalError(method, "cannot honour bookings: it knows only the passengers of each stop")
@@ -100,6 +101,8 @@ class Odrp:
             )
         if departure.max_ride_min is not None:
             raise RefusalError(method, "cannot honour max_ride_min: it knows no ride times")
+        if departure.detour_penalty and method in SWEEPS:
+            raise RefusalError(method, "cannot honour detour_penalty: it always drives the shortest tour")
         bus_type, bus = in_service[0] if in_service else (0, _NO_BUS)
         rows = [row for row, stop in enumerate(departure.stops, start=1) if stop.passengers]
         stops = tuple(departure.stops[row - 1] for row in rows)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from owlbus.dispatch.paper.odrp import Clock, Odrp, Outcome, RefusalError, Trip
+from owlbus.dispatch.paper.odrp import Clock, Odrp, Outcome, Trip
 from owlbus.dispatch.paper.tours import Tour, shortest_tour
 from owlbus.model.departure import Place
 
@@ -22,8 +22,6 @@ Tours = dict[tuple[int, int], Tour]
 
 def sweep(problem: Odrp, method: str, clock: Clock, *, seed: int, ring_km: float) -> Outcome:
     """Run one of the three sweeps."""
-    if problem.detour_penalty:
-        raise RefusalError(method, "cannot honour detour_penalty: it always drives the shortest tour")
     order = sort_stops(problem, method, ring_km)
     tours = _tour_of_each_stop_set(problem, order, seed, clock)
     return Outcome(keep_best(problem, list(_cut(problem, order, tours, clock))))
