@@ -1,1 +1,1 @@
-"""From trip history to a network: the hub, the stops and the fares."""
+"""From trip history to a network: the hub, the stops and the fares. `pipeline` is the way in."""

@@ -110,15 +110,20 @@ def metres_from(plane: Plane, end: str) -> tuple[pl.Expr, pl.Expr]:
     return east * plane.m_per_degree_east, (pl.col(f"{end}_lat") - plane.lat) * float(M_PER_DEGREE)
 
 
+def is_long(plane: Plane, long_km: float) -> pl.Expr:
+    """Whether a trip covers at least `long_km` in a straight line."""
+    (east, north), (to_east, to_north) = metres_from(plane, "pickup"), metres_from(plane, "dropoff")
+    return (to_east - east) ** 2 + (to_north - north) ** 2 >= (1000 * long_km) ** 2
+
+
 def pickup_grid(trips: Trips, period: Period, *, cell_m: float = 250, long_km: float = 10) -> pl.DataFrame:
     """All pickups of `period` by grid cell: `lat` and `lon` of its middle, `trips`, and `long_trips`."""
     plane = trips.plane
-    (east, north), (to_east, to_north) = metres_from(plane, "pickup"), metres_from(plane, "dropoff")
-    is_long = (to_east - east) ** 2 + (to_north - north) ** 2 >= (1000 * long_km) ** 2
+    east, north = metres_from(plane, "pickup")
     cells = (
         period.select(trips)
         .group_by(east=(east / cell_m).floor().cast(pl.Int32), north=(north / cell_m).floor().cast(pl.Int32))
-        .agg(trips=pl.len().cast(pl.Int64), long_trips=is_long.sum().cast(pl.Int64))
+        .agg(trips=pl.len().cast(pl.Int64), long_trips=is_long(plane, long_km).sum().cast(pl.Int64))
         .sort("east", "north")
         .collect()
     )

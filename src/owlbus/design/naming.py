@@ -1,0 +1,76 @@
+"""Give the hub and the stops names that a passenger would know."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count
+from string import capwords
+
+import numpy as np
+
+from owlbus.design.stops import Chosen
+from owlbus.files.places import Site
+from owlbus.model.departure import Place
+from owlbus.model.geo import Plane, straight_km
+from owlbus.model.names import plain_name
+from owlbus.roads.street_map import StreetMap
+
+AT_M = 150
+NEAR_M = 500
+AIRPORT_WITHIN_KM = 3
+_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+
+
+def hub_name(hub: Place, streets: StreetMap | None) -> str:
+    """Its own name, else that of an airport on the map."""
+    away_km = {
+        airport.name: float(straight_km(hub.lat, hub.lon, airport.lat, airport.lon))
+        for airport in (streets.airports if streets else ())
+    }
+    near = sorted((km, name) for name, km in away_km.items() if name and km <= AIRPORT_WITHIN_KM)
+    return hub.name or (near[0][1] if near else "Hub")
+
+
+def label_of(hotel: Site) -> str | None:
+    """A hotel's name, else its address. Registers write these in capitals."""
+    label = hotel.name or hotel.address
+    return capwords(label) if label and label.isupper() and " " in label else label
+
+
+class Namer:
+    """Hands out names, none twice."""
+
+    def __init__(
+        self, hub: Place, hotels: Sequence[Site], streets: StreetMap | None, taken: Sequence[str]
+    ) -> None:
+        self.plane = Plane(hub.lat, hub.lon)
+        self.hotels = [hotel for hotel in hotels if label_of(hotel)]
+        self.hotels_m = self.plane.to_m(
+            [hotel.lat for hotel in self.hotels], [hotel.lon for hotel in self.hotels]
+        )
+        self.streets = streets
+        self.taken = set(map(plain_name, taken))
+
+    def name(self, stop: Chosen) -> str:
+        """The best name for a stop that is still free."""
+        name = next(name for name in self._ideas(stop) if plain_name(name) not in self.taken)
+        self.taken.add(plain_name(name))
+        return name
+
+    def _ideas(self, stop: Chosen) -> Iterator[str]:
+        east, north = here = self.plane.to_m(stop.lat, stop.lon)[0]
+        walk_m = np.hypot(*(self.hotels_m - here).T)
+        near = [
+            (self.hotels[i], walk_m[i]) for i in np.argsort(walk_m, kind="stable")[:50] if walk_m[i] <= NEAR_M
+        ]
+        yield from (str(label_of(hotel)) for hotel, walk in near if hotel.name and walk <= AT_M)
+        around = self.streets.street_names(stop.lat, stop.lon) if self.streets else []
+        streets = list(dict.fromkeys(filter(None, [stop.street, *around])))
+        yield from (f"{streets[0]} & {cross}" for cross in streets[1:])
+        yield from streets[:1]
+        yield from (str(label_of(hotel)) for hotel, walk in near if walk <= AT_M)
+        yield from (f"Near {label_of(hotel)}" for hotel, _ in near)
+        bearing = _COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
+        where = f"{math.hypot(east, north) / 1000:.1f} km {bearing}"
+        last_resort = f"{streets[0]}, {where}" if streets else where
+        yield last_resort
+        yield from (f"{last_resort} {number}" for number in count(2))

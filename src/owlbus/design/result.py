@@ -1,0 +1,92 @@
+"""A designed network, with the evidence for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+import polars as pl
+
+from owlbus.design.hub import HubCandidate
+from owlbus.design.stops import Chosen
+from owlbus.files.nights import Period
+from owlbus.files.places import Site
+from owlbus.files.trip_summary import TripSummary
+from owlbus.model.geo import nearest
+from owlbus.model.network import Network
+from owlbus.model.settings import Settings
+
+WALKS_M = (500, 800)
+
+
+class Located(Protocol):
+    """Anything with a place."""
+
+    @property
+    def lat(self) -> float: ...
+
+    @property
+    def lon(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The stops that a method chooses, and their coverage."""
+
+    stops: tuple[Chosen, ...]
+    coverage: dict[int, float]
+
+
+@dataclass(frozen=True)
+class Design:
+    """What `network_from_trips` found.
+
+    Attributes:
+        network: The result.
+        settings: The settings used, with any options applied.
+        period: The nights and hours that counted.
+        trips: What was read, and what could not be used; None if no trips were given.
+        left_out: Usable trips that are not demand, by reason.
+        hub_candidates: The busiest places, best first. The first is the hub unless `hub_given`.
+        pickups: All pickups of the period by grid cell: `lat`, `lon`, `trips`, `long_trips`.
+        demand: A row for each trip from the hub: `night`, the drop-off's `lat` and `lon`, `passengers`,
+            the id of the nearest `stop`, and `walk_m` to it in a straight line.
+        hotels: The hotels that counted as demand.
+        coverage: The share of passengers within 500 and 800 m of a stop; empty with no demand.
+        alternatives: With `compare`, the stops of each method that finds any.
+        notes: Warnings, as sentences.
+    """
+
+    network: Network
+    settings: Settings = field(repr=False)
+    period: Period
+    trips: TripSummary | None
+    left_out: dict[str, int]
+    hub_given: bool
+    hub_candidates: tuple[HubCandidate, ...]
+    pickups: pl.DataFrame = field(repr=False)
+    demand: pl.DataFrame = field(repr=False)
+    hotels: tuple[Site, ...] = field(repr=False)
+    coverage: dict[int, float]
+    alternatives: dict[str, Alternative] = field(repr=False)
+    notes: tuple[str, ...]
+
+    def passengers_by_stop(self, walk_m: float = WALKS_M[-1]) -> dict[str, int]:
+        """For each stop's id, the passengers who end within `walk_m` of it and nearer to no other."""
+        near = self.demand.filter(pl.col("walk_m") <= walk_m).group_by("stop").agg(pl.sum("passengers"))
+        return {stop.id: 0 for stop in self.network.stops} | dict(near.rows())
+
+
+def with_walks(demand: pl.DataFrame, stops: Sequence[Located]) -> pl.DataFrame:
+    """`demand` with the index of each trip's nearest `stop`, and `walk_m` to it."""
+    lat, lon = np.array([(stop.lat, stop.lon) for stop in stops]).T
+    stop, walk_m = nearest(demand["lat"].to_numpy(), demand["lon"].to_numpy(), lat, lon)
+    return demand.with_columns(stop=stop, walk_m=walk_m)
+
+
+def coverage_of(demand: pl.DataFrame) -> dict[int, float]:
+    """The share of passengers within each of `WALKS_M`, for demand `with_walks`."""
+    passengers, walk_m = demand["passengers"].to_numpy(), demand["walk_m"].to_numpy()
+    return {
+        walk: float(passengers[walk_m <= walk].sum() / passengers.sum()) for walk in WALKS_M if demand.height
+    }

@@ -1,0 +1,1 @@
+"""Sources of distances, durations and route shapes, behind the interface in `source`."""
