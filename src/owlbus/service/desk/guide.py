@@ -1,0 +1,122 @@
+"""Find a stop by its name, by a hotel, or by where it was in an earlier network file."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from difflib import get_close_matches
+
+from pydantic import BaseModel, Field
+
+from owlbus.model.compose import fare_at
+from owlbus.model.geo import nearest, straight_km
+from owlbus.model.network import Network, NetworkStop
+
+# A stop that has moved further than this is no longer the one that was booked.
+SAME_STOP_KM = 0.25
+HOTEL_WALK_M = 2000
+HOTELS_SHOWN = 3
+
+
+class NearbyHotel(BaseModel):
+    """A hotel, and the straight line to it from its nearest stop."""
+
+    name: str
+    walk_m: int
+
+
+class StopOffer(BaseModel):
+    """A stop, with its prices on one departure."""
+
+    id: str
+    name: str
+    lat: float
+    lon: float
+    fare: float = Field(description="Per seat.")
+    taxi_fare: float | None = Field(description="For a whole taxi.")
+    currency: str
+    ride_min: int = Field(description="With no other stop on the way.")
+    hotels: list[NearbyHotel] = Field(description="The nearest few, or those that match the search.")
+
+
+def taxi_fare_at(stop: NetworkStop, *, daytime: bool) -> float | None:
+    """What a taxi to this stop costs."""
+    return stop.day_taxi_fare if daytime and stop.day_taxi_fare is not None else stop.taxi_fare
+
+
+class Guide:
+    """An index of one network's stops and hotels."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._rows = network.stop_rows()
+        self.stops = {stop.id: stop for stop in network.stops}
+        self._hotels = _hotels_by_stop(network)
+        names = [*self.stops, *(s.name for s in network.stops), *(h.name for h in network.hotels)]
+        self._plain = {name: " ".join(_words(name)) for name in names}
+        self._vocabulary = sorted({word for plain in self._plain.values() for word in plain.split()})
+
+    def offer(
+        self, stop: NetworkStop, *, daytime: bool, hotels: list[NearbyHotel] | None = None
+    ) -> StopOffer:
+        """What a passenger is told about `stop`."""
+        return StopOffer(
+            id=stop.id,
+            name=stop.name,
+            lat=stop.lat,
+            lon=stop.lon,
+            fare=fare_at(stop, daytime=daytime),
+            taxi_fare=taxi_fare_at(stop, daytime=daytime),
+            currency=self._network.currency,
+            ride_min=max(1, round(self._network.duration_min[0][self._rows[stop.id]])),
+            hotels=(hotels or self._hotels[stop.id])[:HOTELS_SHOWN],
+        )
+
+    def search(self, text: str, *, daytime: bool) -> list[StopOffer]:
+        """Stops whose name, then whose hotels, hold every word. Case, accents and slips are forgiven."""
+        words = _words(text)
+        if not words:
+            return [self.offer(stop, daytime=daytime) for stop in self._network.stops]
+        return self._holding(words, daytime) or self._holding(list(map(self._respelt, words[:6])), daytime)
+
+    def same_stop(self, stop_id: str, lat: float, lon: float) -> str | None:
+        """Today's id of the stop that was booked. A new design may give an old id to another place."""
+        stop = self.stops.get(stop_id)
+        if stop and (stop.lat, stop.lon) == (lat, lon):
+            return stop_id
+        km = straight_km(lat, lon, [s.lat for s in self._network.stops], [s.lon for s in self._network.stops])
+        index = int(km.argmin())
+        return self._network.stops[index].id if km[index] <= SAME_STOP_KM else None
+
+    def _holding(self, words: list[str], daytime: bool) -> list[StopOffer]:
+        def matches(name: str) -> bool:
+            return all(word in self._plain[name] for word in words)
+
+        by_name, by_hotel = [], []
+        for stop in self._network.stops:
+            hotels = [hotel for hotel in self._hotels[stop.id] if matches(hotel.name)]
+            if matches(stop.name) or self._plain[stop.id] == " ".join(words):
+                by_name.append(self.offer(stop, daytime=daytime, hotels=hotels))
+            elif hotels:
+                by_hotel.append(self.offer(stop, daytime=daytime, hotels=hotels))
+        return by_name + by_hotel
+
+    def _respelt(self, word: str) -> str:
+        return next(iter(get_close_matches(word, self._vocabulary, n=1, cutoff=0.75)), word)
+
+
+def _words(text: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return re.findall(r"\w+", "".join(c for c in letters if not unicodedata.combining(c) and c not in "'’"))
+
+
+def _hotels_by_stop(network: Network) -> dict[str, list[NearbyHotel]]:
+    found = defaultdict[str, list[NearbyHotel]](list)
+    if hotels := network.hotels:
+        stops = network.stops
+        indexes, walks_m = nearest(
+            [h.lat for h in hotels], [h.lon for h in hotels], [s.lat for s in stops], [s.lon for s in stops]
+        )
+        for walk_m, index, name in sorted(zip(walks_m, indexes, (h.name for h in hotels), strict=True)):
+            if walk_m <= HOTEL_WALK_M:
+                found[stops[index].id].append(NearbyHotel(name=name, walk_m=max(10, int(round(walk_m, -1)))))
+    return found
