@@ -1,0 +1,156 @@
+"""A night on a fast clock, with synthetic passengers and drivers."""
+
+import random
+import tempfile
+import time
+from contextlib import suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from sqlalchemy import select
+
+from owlbus.model.errors import InputError
+from owlbus.model.network import Network
+from owlbus.model.settings import Settings
+from owlbus.operations import Timetable
+from owlbus.service.desk import changes, trips
+from owlbus.service.desk.booking import BookingRequest, Order, book
+from owlbus.service.desk.context import Service, real_clock
+from owlbus.service.desk.manifests import open_manifests
+from owlbus.service.desk.refusals import RefusalError
+from owlbus.service.desk.staff import add_staff, new_password
+from owlbus.service.planning.scheduler import Repeater
+from owlbus.service.server import Announce, address_of, listen, open_service, run
+from owlbus.service.store.schema import bookings
+from owlbus.service.web.app import build_app
+
+LEAD = timedelta(minutes=30)
+# The share of the fleet's seats that is asked for in an hour, on average.
+DEMAND_PER_H = 0.55
+PARTIES_A_FLIGHT = 5
+PARTY_SIZES = (1, 1, 1, 1, 2, 2, 2, 3, 4)
+STARS = (5, 5, 5, 5, 4, 4, 4, 3, 2)
+NO_SHOW_SHARE = 0.03
+RATING_SHARE = 0.3
+DRIVER = "(synthetic driver)"
+
+
+class FastClock:
+    """Runs `speed` times too fast, from `start`. It can be put forward but never goes back."""
+
+    def __init__(self, start: datetime, speed: float) -> None:
+        self._speed = speed
+        self._origin = (start, time.monotonic())
+
+    def __call__(self) -> datetime:
+        start, began = self._origin
+        return start + timedelta(seconds=(time.monotonic() - began) * self._speed)
+
+    def skip_to(self, moment: datetime) -> None:
+        """Jump forward."""
+        self._origin = (max(moment, self()), time.monotonic())
+
+
+class Crowd:
+    """Synthetic people who use the service through the same functions as real ones."""
+
+    def __init__(self, service: Service, clock: FastClock, seed: int) -> None:
+        self._service = service
+        self._clock = clock
+        self._random = random.Random(seed)
+        self._popularity = [self._random.lognormvariate(0, 0.8) for _ in service.network.stops]
+        seats_per_h = DEMAND_PER_H * sum(kind.seats * kind.count for kind in service.settings.fleet)
+        self._flights_per_h = seats_per_h / (PARTIES_A_FLIGHT * sum(PARTY_SIZES) / len(PARTY_SIZES))
+        self._next_flight = clock() - timedelta(minutes=10)  # so that some are waiting from the start
+        self._mine: dict[str, str] = {}
+
+    def step(self) -> None:
+        """Do all that is due by the clock. Once the last bus is back, skip to the next night."""
+        now = self._clock()
+        coming = self._service.timetable.next_open(now).leaves_at
+        lead = max(
+            LEAD, timedelta(minutes=self._service.settings.timetable.headway_min) + self._service.cutoff
+        )
+        if coming - now <= lead:
+            self._land_flights(now)
+        if not self._drive(now) and coming - now > lead and not self._anyone_waiting(coming):
+            self._clock.skip_to(coming - LEAD)
+            self._next_flight = coming - LEAD
+
+    def _land_flights(self, now: datetime) -> None:
+        orders = []
+        while self._next_flight <= now:
+            self._next_flight += timedelta(hours=self._random.expovariate(self._flights_per_h))
+            parties = self._random.randint(1, 2 * PARTIES_A_FLIGHT - 1)
+            for stop in self._random.choices(self._service.network.stops, self._popularity, k=parties):
+                seats = min(self._random.choice(PARTY_SIZES), self._service.max_party)
+                orders.append(Order(BookingRequest(stop=stop.id, seats=seats)))
+        for booking in book(self._service, orders) if orders else ():
+            if not isinstance(booking, RefusalError):
+                self._mine[booking["boarding_code"]] = booking["code"]
+
+    def _drive(self, now: datetime) -> bool:
+        """Check everyone in as a bus leaves, which gives a visitor the time before. True if a bus is out."""
+        service, out = self._service, open_manifests(self._service)
+        for trip in (trip for trip in out if trip.leaves_at <= now):
+            parties = [party for stop in trip.stops for party in stop.parties]
+            with suppress(RefusalError):  # a visitor got there first
+                for code in (party.boarding_code for party in parties if party.status == "confirmed"):
+                    absent = code in self._mine and self._random.random() < NO_SHOW_SHARE
+                    (trips.mark_no_show if absent else trips.board_party)(service, trip.id, code, DRIVER)
+                if trip.due_back_at <= now:
+                    trips.back_at_hub(service, trip.id, DRIVER)
+                    self._rate([party.boarding_code for party in parties])
+        return bool(out)
+
+    def _rate(self, boarding_codes: list[str]) -> None:
+        for boarding_code in boarding_codes:
+            if (code := self._mine.pop(boarding_code, None)) and self._random.random() < RATING_SHARE:
+                with suppress(RefusalError):
+                    changes.rate(self._service, code, changes.Rating(stars=self._random.choice(STARS)))
+
+    def _anyone_waiting(self, before: datetime) -> bool:
+        waiting = (bookings.c.status == "waiting") & (bookings.c.departure < before)
+        with self._service.database.read() as db:
+            return db.execute(select(bookings.c.id).where(waiting).limit(1)).first() is not None
+
+
+def serve_demo(
+    network: Network,
+    settings: Settings,
+    *,
+    port: int = 8000,
+    host: str = "127.0.0.1",
+    speed: float = 30,
+    seed: int = 0,
+    announce: Announce = print,
+) -> None:
+    """Serve night after night of synthetic bookings, `speed` times faster than life, until interrupted.
+
+    The database is temporary. `announce` is given the address and a new sign-in for each role.
+    """
+    if not 1 <= speed <= 3600:
+        raise InputError(f"speed: must be from 1 to 3600, got {speed:g}")
+    timetable = Timetable(settings.timetable, network.timezone)
+    dusk = next(slot for slot in timetable.slots(timetable.night_of(real_clock())) if not slot.daytime)
+    clock = FastClock(dusk.leaves_at - LEAD, speed)
+    with (
+        listen(host, port) as listener,
+        tempfile.TemporaryDirectory(prefix="owlbus-", ignore_cleanup_errors=True) as folder,
+        open_service(network, settings, Path(folder, "demo.db"), clock=clock) as service,
+    ):
+        app = build_app(service, banner=f"Demo: synthetic bookings, on a clock {speed:g} times as fast.")
+        address = address_of(listener)
+        lines = [f"Passengers:  {address}/"]
+        for role, path in (("dispatcher", "console"), ("driver", "driver")):
+            add_staff(service.database, role, role, password := new_password())
+            lines.append(
+                f"{role.capitalize() + ':':<13}{f'{address}/{path}':<31}  name {role}, password {password}"
+            )
+        announce("\n".join([*lines, f"The clock runs {speed:g} times as fast. Press Ctrl-C to stop."]))
+        crowd = Repeater("The synthetic crowd", Crowd(service, clock, seed).step, 0.5)
+        crowd.start()
+        try:
+            run(app, listener, settings)
+        finally:
+            crowd.stop()

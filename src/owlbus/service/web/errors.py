@@ -1,0 +1,55 @@
+"""Every refusal in one form: `{"detail": words}` from the API, and a page from the pages."""
+
+from http import HTTPStatus
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, RedirectResponse
+from starlette.exceptions import HTTPException
+
+from owlbus.service.desk.refusals import ConflictError, InvalidError, NotFoundError, RefusalError
+from owlbus.service.web.pages.rendering import page
+
+_STATUS: dict[type, int] = {NotFoundError: 404, ConflictError: 409, InvalidError: 422}
+_FOR_SCRIPTS = ("/api/", "/healthz", "/metrics")
+_TITLES = {403: "Not allowed", 404: "Not found", 409: "That cannot be done", 422: "Something is not right"}
+FAULTS_SHOWN = 5
+
+
+def refuse(request: Request, status: int, message: str, headers: dict[str, str] | None = None) -> Response:
+    """The answer to a request that is not met."""
+    message = message.encode(errors="replace").decode()  # it may quote half a surrogate pair
+    if request.scope["path"].startswith(_FOR_SCRIPTS):
+        return JSONResponse({"detail": message}, status, headers)
+    if status == 401:
+        here = f"{request.url.path}?{request.url.query}".rstrip("?")
+        return RedirectResponse(f"/sign-in?{urlencode({'then': here[:200]})}", 303)
+    title = _TITLES.get(status, HTTPStatus(status).phrase.capitalize())
+    message = "There is no page at this address." if message == HTTPStatus.NOT_FOUND.phrase else message
+    response = page(request, "error", status, title=title, message=message)
+    response.headers.update(headers or {})
+    return response
+
+
+def explain_refusals(app: FastAPI) -> None:
+    """Have `app` answer its exceptions through `refuse`."""
+
+    @app.exception_handler(RefusalError)
+    async def refused(request: Request, error: RefusalError) -> Response:
+        return refuse(request, _STATUS[type(error)], str(error))
+
+    @app.exception_handler(HTTPException)
+    async def not_met(request: Request, error: HTTPException) -> Response:
+        return refuse(request, error.status_code, error.detail, dict(error.headers or {}))
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
+        faults = []
+        for fault in error.errors()[:FAULTS_SHOWN]:
+            place = ".".join(part for part in fault["loc"][1:] if isinstance(part, str)) or fault["loc"][0]
+            cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+            if isinstance(fault.get("input"), bytes):
+                cause = "must be JSON, sent with Content-Type: application/json"
+            faults.append(f"{place}: {cause}")
+        return refuse(request, 422, "; ".join(faults))

@@ -1,0 +1,84 @@
+"""The dispatcher's console."""
+
+from datetime import datetime, timedelta
+
+from fastapi import APIRouter, Request, Response
+
+from owlbus.service.desk import nights, trail
+from owlbus.service.desk.fields import Instant, Line
+from owlbus.service.desk.fleet import fleet_status
+from owlbus.service.desk.manifests import PartyLine
+from owlbus.service.desk.schedule import BoardEntry, departures_board
+from owlbus.service.planning.preview import departure_detail, recent_fallbacks
+from owlbus.service.web.api.common import NightDate
+from owlbus.service.web.api.dispatcher import EventId
+from owlbus.service.web.maps import scene
+from owlbus.service.web.pages.rendering import page
+from owlbus.service.web.site import DISPATCHERS_ONLY, TheService, site_of
+
+PARTIES_SHOWN = 150
+BUSES_SHOWN = 40
+EVENTS_SHOWN = 100
+PREVIEW_WAIT_S = 2.0
+
+router = APIRouter(prefix="/console", include_in_schema=False, dependencies=[DISPATCHERS_ONLY])
+
+
+@router.get("")
+def dispatch_desk(request: Request, service: TheService, at: Instant | None = None, q: Line = "") -> Response:
+    entries = departures_board(service, past=timedelta(minutes=65), ahead=6)
+    at = at or _current(entries)
+    detail = departure_detail(service, at)
+    unplanned = detail.published_at is None and detail.parties
+    plan = site_of(request).previews.get(at, wait_s=PREVIEW_WAIT_S) if unplanned else None
+    buses = plan.buses if plan else detail.trips
+    routes = [[stop.id for stop in bus.stops] for bus in buses[:BUSES_SHOWN]]
+    pins = {party.stop: "left" for party in detail.parties} | {
+        s.id: "served" for bus in buses for s in bus.stops
+    }
+    parties = _matching(detail.parties, q)
+    return page(
+        request,
+        "console",
+        q=q,
+        entries=entries,
+        detail=detail,
+        warned=recent_fallbacks(service),
+        plan=plan,
+        publishable=next((e.departure for e in entries if e.status in ("open", "closed")), None) == at,
+        buses=buses,
+        buses_shown=BUSES_SHOWN,
+        parties=parties[:PARTIES_SHOWN],
+        more=max(len(parties) - PARTIES_SHOWN, 0),
+        fleet=fleet_status(service),
+        stops=sorted(service.network.stops, key=lambda stop: stop.name.casefold()),
+        max_party=service.max_party,
+        scene=scene(service.network, pins, routes=routes),
+    )
+
+
+@router.get("/night")
+def night_figures(request: Request, service: TheService, night: NightDate = None) -> Response:
+    tonight = nights.tonight(service)
+    figures = nights.night_figures(service, night or tonight)
+    return page(request, "night", figures=figures, tonight=tonight, a_day=timedelta(days=1))
+
+
+@router.get("/trail")
+def audit_trail(request: Request, service: TheService, before: EventId = None) -> Response:
+    events = trail.latest(service.database, service.zone, limit=EVENTS_SHOWN + 1, before=before)
+    return page(request, "trail", events=events[:EVENTS_SHOWN], older=len(events) > EVENTS_SHOWN)
+
+
+def _current(entries: list[BoardEntry]) -> datetime:
+    """The departure that needs attention: the first whose buses have not left."""
+    return next(entry.departure for entry in entries if entry.status != "left")
+
+
+def _matching(parties: list[PartyLine], text: str) -> list[PartyLine]:
+    wanted = text.strip().casefold()
+    return [
+        p
+        for p in parties
+        if wanted in f"{p.boarding_code} {p.stop_name} {p.name or ''} {p.bus or ''}".casefold()
+    ]

@@ -1,0 +1,73 @@
+"""Templates, in which all text is escaped."""
+
+from datetime import UTC, date, datetime
+from functools import cache, partial
+from pathlib import Path
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from owlbus.model.network import ESTIMATE_NOTICE
+from owlbus.service.desk.tickets import REASONS
+from owlbus.service.desk.words import counted, money
+from owlbus.service.web.maps import hub_name
+from owlbus.service.web.site import site_of
+
+_LABELS = {
+    "back": "Back",
+    "broken": "Broke down",
+    "free": "At the hub",
+    "no_show": "No-show",
+    "on_road": "On the road",
+    "boarded": "On board",
+    "completed": "Arrived",
+}
+
+
+def _label(state: str) -> str:
+    return _LABELS.get(state) or state.replace("_", " ").capitalize()
+
+
+def _day(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def _stamp(moment: datetime) -> str:
+    """A time that needs no escaping in an address."""
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    templates.filters.update(
+        counted=counted, day=_day, hhmm="{:%H:%M}".format, label=_label, money=money, stamp=_stamp
+    )
+    templates.globals.update(REASONS=REASONS)
+    return templates
+
+
+def page(request: Request, template: str, status_code: int = 200, **values: object) -> HTMLResponse:
+    """Render a template, with what the frame of every page needs."""
+    site = site_of(request)
+    service = site.service
+    frame = {
+        "name": service.settings.service.name,
+        "hub": hub_name(service.network),
+        "banner": site.banner or service.network.note,
+        "estimate": ESTIMATE_NOTICE if service.network.estimated else None,
+        "now": service.local(service.clock()),
+        "path": request.url.path,
+        "member": getattr(request.state, "member", None),
+        "cash": partial(money, currency=service.network.currency),
+        "settings": service.settings.service,
+    }
+    return HTMLResponse(_templates().get_template(f"{template}.html").render(frame | values), status_code)

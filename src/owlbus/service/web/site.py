@@ -1,0 +1,102 @@
+"""What the routes of one app share, and who may call them."""
+
+import hmac
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from owlbus.service.desk import staff
+from owlbus.service.desk.context import Service
+from owlbus.service.desk.staff import Member
+from owlbus.service.planning.preview import Previews
+from owlbus.service.planning.scheduler import clockwork
+from owlbus.service.web.guard import SAFE_METHODS, client_address
+from owlbus.service.web.intake import Intake
+from owlbus.service.web.limits import RateLimit
+from owlbus.service.web.maps import backdrop_json
+from owlbus.service.web.metrics import Metrics
+
+SESSION_COOKIE = "owlbus_session"
+# One address may fail at this many accounts' worth of sign-ins.
+ACCOUNTS_PER_ADDRESS = 20
+_CHALLENGE = {"WWW-Authenticate": "Bearer"}
+_bearer = HTTPBearer(auto_error=False, description="The token from POST /api/v1/staff/session.")
+
+
+class Site:
+    """The service, and the parts that live as long as its web app."""
+
+    def __init__(self, service: Service, banner: str | None) -> None:
+        self.service = service
+        self.banner = banner
+        self.intake = Intake(service)
+        self.backdrop = backdrop_json(service.network)
+        self.metrics = Metrics(service)
+        self.previews = Previews(service)
+        self.dispatching, self.erasing = clockwork(service)
+        per_min = service.settings.service.sign_ins_per_min
+        self._tries_by_account = RateLimit(per_min)
+        self._tries_by_address = RateLimit(per_min * ACCOUNTS_PER_ADDRESS)
+
+    def sign_in(self, request: Request, name: str, password: str) -> Member:
+        """Start a session. Only failures count against the limits."""
+        address = client_address(request.scope)
+        limits = (
+            (self._tries_by_account, (address, staff.plain_name(name))),
+            (self._tries_by_address, address),
+        )
+        for limit, key in limits:
+            if wait_s := limit.take(key):
+                message = f"Too many failed sign-ins. Try again in {wait_s} s."
+                raise HTTPException(429, message, {"Retry-After": str(wait_s)})
+        service = self.service
+        member = staff.sign_in(service.database, name, password, hours=service.settings.service.session_h)
+        if member is None:
+            raise HTTPException(401, "The name or the password is wrong.", _CHALLENGE)
+        for limit, key in limits:
+            limit.give_back(key)
+        return member
+
+
+def site_of(request: Request) -> Site:
+    """The site that a request came to."""
+    site: Site = request.app.state.site
+    return site
+
+
+async def _service(request: Request) -> Service:
+    return site_of(request).service
+
+
+def _any_staff(
+    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> Member:
+    token = bearer.credentials if bearer else request.cookies.get(SESSION_COOKIE)
+    member = staff.signed_in(site_of(request).service.database, token) if token else None
+    if member is None:
+        raise HTTPException(401, "Sign in first.", _CHALLENGE)
+    request.state.member = member
+    # A browser sends its cookie unasked, so a change also needs the token that only our pages hold.
+    sent = request.headers.get("x-csrf-token", "").encode()
+    if not (
+        bearer or request.method in SAFE_METHODS or hmac.compare_digest(sent, member.csrf_token.encode())
+    ):
+        raise HTTPException(403, "The X-CSRF-Token header is missing or wrong. Reload the page.")
+    return member
+
+
+AnyStaff = Annotated[Member, Depends(_any_staff)]
+
+
+async def _dispatcher(member: AnyStaff) -> Member:
+    if member.role != "dispatcher":
+        raise HTTPException(403, "This is for dispatchers only.")
+    return member
+
+
+TheService = Annotated[Service, Depends(_service)]
+Dispatcher = Annotated[Member, Depends(_dispatcher)]
+# On a router, these guard every route in it, also one that forgets to ask who is calling.
+STAFF_ONLY = Depends(_any_staff)
+DISPATCHERS_ONLY = Depends(_dispatcher)

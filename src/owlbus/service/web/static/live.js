@@ -1,0 +1,80 @@
+// Keeps each element marked data-live equal to the server's latest rendering of this page.
+const EVERY_MS = 3000;
+const rendered = new Map();
+let newest = 0;
+
+function swap(region, fresh) {
+  // An open dialog holds a choice that someone is making.
+  if (rendered.get(region.id) === fresh.innerHTML || region.closest("dialog[open]")) return;
+  rendered.set(region.id, fresh.innerHTML);
+  const focused = region.contains(document.activeElement) ? document.activeElement : null;
+  const scrolled = [...region.querySelectorAll(".tabs, .scroll")].map((box) => box.scrollLeft);
+  region.replaceChildren(...fresh.childNodes);
+  region.querySelectorAll(".tabs, .scroll").forEach((box, index) => { box.scrollLeft = scrolled[index] ?? 0; });
+  if (focused) {
+    region.tabIndex = -1;
+    (document.getElementById(focused.id) ?? region).focus({ preventScroll: true });
+  }
+}
+
+export async function refresh() {
+  const turn = ++newest;
+  const offline = document.getElementById("offline");
+  try {
+    const response = await fetch(location.href, { signal: AbortSignal.timeout(20000) });
+    if (response.redirected) return location.reload();
+    if (!response.ok) throw new Error(response.statusText);
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (turn !== newest) return;
+    for (const region of document.querySelectorAll("[data-live]")) {
+      const fresh = page.getElementById(region.id);
+      if (fresh) swap(region, fresh);
+    }
+    document.title = page.title;
+    offline.hidden = true;
+    document.dispatchEvent(new Event("refreshed"));
+  } catch {
+    offline.hidden = false;
+  }
+}
+
+async function poll() {
+  if (!document.hidden) await refresh();
+  setTimeout(poll, EVERY_MS);
+}
+
+for (const region of document.querySelectorAll("[data-live]")) rendered.set(region.id, region.innerHTML);
+if ("poll" in document.body.dataset) {
+  setTimeout(poll, EVERY_MS);
+  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+}
+
+// A search box narrows the page as one types.
+let typing;
+document.addEventListener("input", ({ target }) => {
+  if (target.type !== "search") return;
+  const url = new URL(location.href);
+  url.searchParams.set(target.name, target.value);
+  clearTimeout(typing);
+  typing = setTimeout(() => {
+    history.replaceState(null, "", url);
+    refresh();
+  }, 150);
+});
+
+// A button with data-open shows that dialog, and passes it the button's other data attributes.
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("[data-close]")) target.closest("dialog").close();
+  const { open, ...values } = target.closest("[data-open]")?.dataset ?? {};
+  if (!open) return;
+  const dialog = document.getElementById(open);
+  for (const form of dialog.querySelectorAll("form")) {
+    form.reset();
+    Object.assign(form.dataset, values);
+  }
+  for (const slot of dialog.querySelectorAll("[data-slot]")) slot.textContent = values[slot.dataset.slot] ?? "";
+  for (const alert of dialog.querySelectorAll(".alert")) alert.textContent = "";
+  for (const input of dialog.querySelectorAll("[data-from]")) input.value = values[input.dataset.from];
+  for (const more of dialog.querySelectorAll("details")) more.open = false;
+  dialog.showModal();
+});

@@ -1,0 +1,54 @@
+// Sends each form marked data-api="METHOD path" to the JSON API. {name} in the path is the form's data-name.
+import { refresh } from "./live.js";
+
+const toast = document.getElementById("toast");
+let fading;
+
+function tell(form, message, good) {
+  const box = form.closest("dialog[open]")?.querySelector(".alert") ?? form.querySelector(".alert") ?? toast;
+  box.textContent = message;
+  box.classList.toggle("good", good);
+  clearTimeout(fading);
+  fading = setTimeout(() => { toast.textContent = ""; }, good ? 5000 : 12000);
+}
+
+function fields(form) {
+  const filled = [...form.elements].filter(({ name, value }) => name && value !== "");
+  return Object.fromEntries(filled.map(({ name, type, value }) => [name, type === "number" ? Number(value) : value]));
+}
+
+async function send(form) {
+  const [method, pattern] = form.dataset.api.split(" ");
+  const path = pattern.replace(/{(\w+)}/g, (_, name) => encodeURIComponent(form.dataset[name]));
+  // The key outlives a lost answer, so that trying again cannot book twice.
+  form.dataset.key ||= crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const response = await fetch(`/api/v1/staff/${path}`, {
+    method,
+    headers: { "Content-Type": "application/json", "X-CSRF-Token": document.body.dataset.csrf, "Idempotency-Key": form.dataset.key },
+    body: method === "DELETE" ? null : JSON.stringify(fields(form)),
+  });
+  const answer = await response.json();
+  if (response.status < 500) form.dataset.key = "";
+  if (response.status === 401 || (response.ok && form.dataset.then)) return location.assign(form.dataset.then ?? location.href);
+  if (response.ok) {
+    form.closest("dialog")?.close();
+    for (const input of form.querySelectorAll("[data-clear]")) input.value = "";
+  }
+  tell(form, response.ok ? answer.message : answer.detail, response.ok);
+  refresh();
+}
+
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (!form.dataset.api) return;
+  event.preventDefault();
+  if (form.ariaBusy) return;
+  form.ariaBusy = "true";
+  try {
+    await send(form);
+  } catch {
+    tell(form, "No answer from the server. Check the page, then try again.", false);
+  } finally {
+    form.ariaBusy = null;
+  }
+});
