@@ -1,0 +1,31 @@
+"""What must hold in any database at any moment, checked in plain SQL that shares nothing with the service."""
+
+from sqlalchemy import text
+
+MUST_BE_EMPTY = {
+    "an overfilled bus": """
+        SELECT t.id FROM trips t JOIN bookings b ON b.trip_id = t.id
+        WHERE b.status IN ('confirmed', 'boarded', 'completed') GROUP BY t.id, t.seats HAVING sum(b.seats) > t.seats""",
+    "a bus on two trips": "SELECT bus FROM trips WHERE ended_at IS NULL GROUP BY bus HAVING count(*) > 1",
+    "a trip by a bus out of service": """
+        SELECT t.id FROM trips t JOIN out_of_service o ON o.bus = t.bus WHERE t.ended_at IS NULL""",
+    "a seat on no running bus of its departure": """
+        SELECT b.id FROM bookings b LEFT JOIN trips t ON b.trip_id = t.id
+        WHERE b.status IN ('confirmed', 'boarded')
+        AND (t.id IS NULL OR t.ended_at IS NOT NULL OR t.departure <> b.departure)""",
+    "a bus for someone who has no seat": """
+        SELECT id FROM bookings WHERE status IN ('waiting', 'cancelled', 'declined') AND trip_id IS NOT NULL""",
+    "a trip of an unpublished departure": """
+        SELECT t.id FROM trips t JOIN departures d ON d.departure = t.departure WHERE d.published_at IS NULL""",
+    "a decline with no reason": "SELECT id FROM bookings WHERE status = 'declined' AND reason IS NULL",
+    "a ride before its booking": """
+        SELECT b.id FROM bookings b JOIN trips t ON b.trip_id = t.id WHERE t.leaves_at < b.booked_at""",
+    "a departure published other than once": """
+        SELECT 1 WHERE (SELECT count(*) FROM events WHERE action = 'published')
+        <> (SELECT count(*) FROM departures WHERE published_at IS NOT NULL)""",
+}
+
+
+def faults(database):
+    with database.read() as db:
+        return [name for name, query in MUST_BE_EMPTY.items() if db.execute(text(query)).first()]

@@ -1,0 +1,172 @@
+"""What a dispatcher does: preview, pin, move, walk-ups, breakdowns, figures and the export."""
+
+import csv
+import io
+import json
+
+import pytest
+
+from owlbus.files.networks import write_network
+from owlbus.service.desk import changes, fleet, nights, trips
+from owlbus.service.desk.refusals import ConflictError, NotFoundError
+from owlbus.service.planning import moves, preview
+from tests.service.world import NETWORK, World, at, bearer
+
+
+def place(world, ticket, **where):
+    return moves.place_party(world.service, ticket.boarding_code, moves.Placement(**where), "dispatcher")
+
+
+def walk_up(world, key=None, **fields):
+    return moves.add_walk_up(world.service, moves.WalkUp(**fields), key, "dispatcher")
+
+
+def test_a_preview_gives_the_profit_and_stores_nothing(world):
+    ticket = world.book("A", 3)
+    plan = preview.preview(world.service, at("23:00"))
+    assert plan.profit == 3 * 20 - 10 - 0.5 * 20
+    assert plan.prospects[ticket.boarding_code].bus == "Bus 1"
+    assert (world[ticket].status, world.actions()) == ("waiting", [])
+
+
+def test_a_pin_carries_a_party_that_would_not_pay_and_can_be_removed(database):
+    world = World(database, rules={"policy": "profit"})
+    pinned, unpinned = world.book("D"), world.book("D", departure=at("23:30"))
+    place(world, pinned, bus="Bus 2")
+    place(world, unpinned, bus="Bus 3")
+    place(world, unpinned)
+    world.run_to("22:55")
+    world.run_to("23:25")
+    assert world[pinned].bus == "Bus 2"
+    assert (world[unpinned].status, world[unpinned].reason) == ("moved", "unprofitable")
+
+
+def test_the_audit_refuses_a_pin_or_a_move_that_breaks_a_rule(database):
+    world = World(database, rules={"max_ride_min": 30})
+    first, second, far = world.book("A", 4), world.book("A", 3), world.book("D")
+    place(world, first, bus="Bus 1")
+    with pytest.raises(ConflictError, match="Bus 1 carries 7 passengers on 6 seats"):
+        place(world, second, bus="Bus 1")
+    with pytest.raises(NotFoundError, match="no bus"):
+        place(world, second, bus="Bus 9")
+    world.run_to("22:55")
+    before = world[far], world.actions()
+    with pytest.raises(ConflictError, match="the cap is 30"):
+        place(world, far, bus="Bus 1")
+    assert (world[far], world.actions()) == before
+
+
+def test_a_confirmed_party_is_told_when_it_is_moved_and_an_emptied_bus_stays(world):
+    ticket = world.book("A", 2)
+    world.run_to("22:55")
+    place(world, ticket, bus="Bus 3")
+    assert (world[ticket].status, world[ticket].bus) == ("confirmed", "Bus 3")
+    assert "the dispatcher changed" in world[ticket].message
+    assert [bus.state for bus in fleet.fleet_status(world.service)] == ["free", "free", "boarding"]
+    assert world.actions() == ["published", "moved", "called_off"]
+
+
+def test_a_party_that_missed_its_bus_can_be_put_on_the_next_departure(world):
+    ticket = world.book()
+    world.run_to("22:55")
+    trips.mark_no_show(world.service, world.trip_of(ticket), ticket.boarding_code, "driver")
+    world.now = at("23:05")
+    with pytest.raises(ConflictError, match="has left"):
+        place(world, ticket, bus="Bus 2")
+    place(world, ticket, departure=at("23:30"))
+    world.run_to("23:25")
+    assert (world[ticket].status, world[ticket].leaves_at) == ("confirmed", at("23:30"))
+
+
+def test_a_walk_up_joins_a_published_departure_and_unseats_nobody(database):
+    world = World(database, buses=1)
+    seated = world.book("D", 4)
+    world.run_to("22:55")
+    joined = walk_up(world, "key", stop="B", seats=2)
+    assert (joined.status, joined.bus, joined.departure) == ("confirmed", "Bus 1", at("23:00"))
+    assert walk_up(world, "key", stop="B", seats=2) == joined
+    assert walk_up(world, stop="C", seats=6).status == "moved"
+    with pytest.raises(ConflictError, match="7 passengers"):
+        walk_up(world, stop="A", bus="Bus 1")
+    assert world[seated].bus == "Bus 1"
+    assert len(world.rows("SELECT id FROM bookings")) == 3
+
+
+def test_a_breakdown_fills_spare_seats_and_puts_the_rest_first_in_line(database):
+    world = World(database, buses=2, rules={"max_wait_min": 0})
+    safe, small, large = world.book("A", 4), world.book("D", 2), world.book("D", 4)
+    for ticket, bus in ((safe, "Bus 1"), (small, "Bus 2"), (large, "Bus 2")):
+        place(world, ticket, bus=bus)
+    world.run_to("22:55")
+    moves.take_out_of_service(world.service, "Bus 2", "dispatcher")
+    assert (world[safe].bus, world[small].bus, world[large].status) == ("Bus 1", "Bus 1", "moved")
+    assert all("taken out of service" in world[ticket].message for ticket in (small, large))
+    fleet.restore_bus(world.service, "Bus 2", "dispatcher")
+    rival = world.book("C", 6)
+    world.run_to("23:25")
+    assert (world[large].bus, world[rival].status) == ("Bus 2", "declined")
+
+
+@pytest.mark.parametrize(("everyone", "status"), [(False, "completed"), (True, "confirmed")])
+def test_a_breakdown_on_the_road_sends_a_relief_bus(world, everyone, status):
+    near, far = world.book("A"), world.book("B")
+    world.run_to("22:55")
+    for ticket in (near, far):
+        trips.board_party(world.service, world.trip_of(ticket), ticket.boarding_code, "driver")
+    world.now = at("23:22")
+    moves.take_out_of_service(world.service, "Bus 1", "dispatcher", everyone=everyone)
+    assert (world[near].status, world[far].bus, world[far].leaves_at) == (status, "Bus 2", at("23:27"))
+
+
+def test_the_clock_finishes_a_breakdown_that_a_dead_process_began(world):
+    ticket = world.book()
+    world.run_to("22:55")
+    fleet.withdraw_bus(world.service, "Bus 1", "dispatcher", everyone=False)
+    assert "finding you another seat" in world[ticket].message
+    world.run_to("22:56")
+    assert world[ticket].bus == "Bus 2"
+
+
+def test_the_figures_add_up_a_night(world):
+    rider, absent, cancelled = world.book("A", 3), world.book("A", 1), world.book("B", 2)
+    changes.cancel_for(world.service, cancelled.boarding_code, "dispatcher")
+    assert "The dispatcher cancelled" in world[cancelled].message
+    world.run_to("22:55")
+    trips.board_party(world.service, trip := world.trip_of(rider), rider.boarding_code, "driver")
+    trips.mark_no_show(world.service, trip, absent.boarding_code, "driver")
+    world.now = at("06:30")
+    world.book()  # for the next night
+    changes.rate(world.service, rider.code, changes.Rating(stars=4, comment="Warm bus"))
+    night = nights.night_figures(world.service, nights.tonight(world.service))
+    expected = {"requested": 4, "carried": 3, "no_show": 1, "cancelled": 2, "km": 20, "occupancy": 0.5}
+    assert dict(night.totals).items() >= (expected | {"fares": 60, "cost": 20, "profit": 40}).items()
+    assert [line.profit for line in night.departures] == [40]
+    assert (night.mean_rating, night.comments[0].comment) == (4, "Warm bus")
+
+
+def test_simulate_replays_the_export_to_the_same_figures(world, client, cli, tmp_path):
+    world.now = at("12:00")
+    world.book("D", 2, name="Ada Example")
+    changes.cancel(world.service, world.book("A", 5).code)
+    world.run_to("22:55")
+    world.now = at("23:10")
+    world.book("A", 3)
+    world.book("B", 1)
+    world.run_to("23:25")
+    text = client.get("/api/v1/staff/export.csv", headers=bearer(client, "dispatcher")).text
+    assert [row["stop_name"] for row in csv.DictReader(io.StringIO(text))] == [
+        "'=1+1",
+        "Old Town",
+        "Café Quarter",
+    ]
+    assert "Ada" not in text
+    (tmp_path / "night.csv").write_text(text, encoding="utf-8")
+    write_network(NETWORK, tmp_path / "network.json")
+    config = tmp_path / "owlbus.toml"
+    config.write_text(
+        "[[fleet]]\nseats=6\ncount=3\ncost_per_trip=10\ncost_per_km=0.5\n[rules]\npolicy='everyone'"
+    )
+    files = (tmp_path / "network.json", tmp_path / "night.csv")
+    replayed = json.loads(cli("simulate", *files, "--config", config, "--early", 35, "--json").out)["totals"]
+    live = nights.night_figures(world.service, at("23:00").date()).totals
+    assert (replayed["requested"], replayed["carried"], replayed["profit"]) == (6, live.carried, live.profit)

@@ -1,0 +1,155 @@
+"""A small synthetic network on a clock that the test moves, and an app or a real server over it."""
+
+import threading
+import time
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from functools import cache, cached_property
+from zoneinfo import ZoneInfo
+
+import httpx
+from sqlalchemy import delete, insert, text
+
+from owlbus.model.network import Network
+from owlbus.model.settings import Settings
+from owlbus.operations import Solver, decide
+from owlbus.service.desk import staff
+from owlbus.service.desk.booking import BookingRequest, Order, book
+from owlbus.service.desk.context import Service
+from owlbus.service.desk.refusals import RefusalError
+from owlbus.service.desk.tickets import get_ticket
+from owlbus.service.planning.scheduler import tick
+from owlbus.service.server import address_of, http_server, listen
+from owlbus.service.store import schema
+from owlbus.service.web.app import build_app
+
+ZONE = ZoneInfo("Asia/Shanghai")
+PASSWORD = "correct horse battery"
+STOPS = [
+    {"id": "A", "name": "Old Town", "lat": 30.60, "lon": 104.00, "fare": 20, "taxi_fare": 60, "day_fare": 15},
+    {"id": "B", "name": "Café Quarter", "lat": 30.62, "lon": 104.02, "fare": 25, "taxi_fare": 75},
+    {"id": "C", "name": "<script>alert(1)</script>", "lat": 30.58, "lon": 104.05, "fare": 30},
+    {"id": "D", "name": "=1+1", "lat": 30.66, "lon": 103.97, "fare": 12.5},
+]
+# Not metric: B is nearer by way of A.
+KM = [[0, 10, 14, 12, 11], [10, 0, 3, 6, 8], [12, 3, 0, 5, 7], [12, 6, 5, 0, 13], [11, 8, 7, 13, 0]]
+NETWORK = Network.parse(
+    {
+        "hub": {"lat": 30.55, "lon": 103.93, "name": "Test Airport"},
+        "timezone": ZONE.key,
+        "stops": STOPS,
+        "distance_km": KM,
+        "duration_min": [[2 * km for km in row] for row in KM],
+        "hotels": [{"name": "Hôtel Panda", "lat": 30.621, "lon": 104.021}],
+    }
+)
+
+
+def at(clock_time):
+    """A time of the night that starts on 1 March 2030."""
+    moment = datetime.fromisoformat(f"2030-03-01T{clock_time}").replace(tzinfo=ZONE)
+    return moment + timedelta(days=moment.hour < 12)
+
+
+def settings_with(*, buses=3, seats=6, **sections):
+    fleet = [{"seats": seats, "count": buses, "cost_per_trip": 10, "cost_per_km": 0.5}]
+    return Settings.parse(
+        {"fleet": fleet, **sections, "rules": {"policy": "everyone", **sections.get("rules", {})}}
+    )
+
+
+def quick_planner(situation, start, pins):
+    return decide(situation, Solver(iterations=300, bound=False), start=start, pins=pins, fallback=False)
+
+
+def empty(database):
+    with database.write() as db:
+        for table in reversed(schema.metadata.sorted_tables):
+            db.execute(delete(table))
+
+
+@cache
+def _password_hash():
+    return staff._hash(PASSWORD)
+
+
+class World:
+    """One service. `while_solving` holds things to do between a snapshot and its commit."""
+
+    def __init__(self, database, network=NETWORK, planner=quick_planner, now=None, **settings):
+        self.now = now or at("22:40")
+        self.while_solving = []
+
+        def plan(*question):
+            decision = planner(*question)
+            while self.while_solving:
+                self.while_solving.pop()()
+            return decision
+
+        self.service = Service(network, settings_with(**settings), database, plan, lambda: self.now)
+
+    def book(self, stop="A", seats=1, **fields):
+        (booking,) = book(self.service, [Order(BookingRequest(stop=stop, seats=seats, **fields))])
+        if isinstance(booking, RefusalError):
+            raise booking
+        return get_ticket(self.service, booking["code"])
+
+    def __getitem__(self, ticket):
+        return get_ticket(self.service, ticket.code)
+
+    def run_to(self, clock_time):
+        self.now = at(clock_time)
+        tick(self.service)
+
+    def rows(self, query):
+        with self.service.database.read() as db:
+            return db.execute(text(query)).all()
+
+    def trip_of(self, ticket):
+        return self.rows(f"SELECT trip_id FROM bookings WHERE code = '{ticket.code}'")[0][0]
+
+    def actions(self):
+        return [row.action for row in self.rows("SELECT action FROM events ORDER BY id")]
+
+    def hire(self):
+        """An account for each role, named after it."""
+        with self.service.database.write() as db:
+            accounts = [
+                {"name": r, "role": r, "password_hash": _password_hash()} for r in ("dispatcher", "driver")
+            ]
+            db.execute(insert(schema.staff), accounts)
+
+    @cached_property
+    def app(self):
+        return build_app(self.service, by_the_clock=False)
+
+
+@contextmanager
+def serving(app, settings):
+    """A real server on a free loopback port, in a thread. Yields a client for it."""
+    server = http_server(app, settings)
+    with listen("127.0.0.1", 0) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            with httpx.Client(
+                base_url=address_of(listener), trust_env=False, verify=False, timeout=60
+            ) as client:
+                yield client
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def bearer(client, role):
+    answer = client.post("/api/v1/staff/session", json={"name": role, "password": PASSWORD})
+    return {"Authorization": f"Bearer {answer.json()['token']}"}
+
+
+def wait_for(condition, seconds=60):
+    """The first true value of `condition`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
