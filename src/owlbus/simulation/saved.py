@@ -47,12 +47,16 @@ def key_of(replay: Replay) -> str:
     return digest.hexdigest()[:32]
 
 
+def folder() -> Path:
+    """Where replays are saved."""
+    return Path(os.environ.get("OWLBUS_CACHE_DIR") or user_cache_path("owlbus", appauthor=False), "replays")
+
+
 class SavedReplays:
     """A folder in the user's cache. A file that is lost or damaged costs only another replay."""
 
     def __init__(self) -> None:
-        root = os.environ.get("OWLBUS_CACHE_DIR") or user_cache_path("owlbus", appauthor=False)
-        self._folder = Path(root, "replays")
+        self._folder = folder()
         self._writable = True
         with contextlib.suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
