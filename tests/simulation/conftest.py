@@ -1,7 +1,10 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+
 import pytest
 
-from owlbus.operations import Solver, decide
-from tests.operations.town import party, situation, town
+from owlbus.simulation.executors import Pool
+from tests.operations.town import town
 from tests.simulation.history import moved
 
 
@@ -12,7 +15,14 @@ def network():
 
 @pytest.fixture
 def saved(tmp_path, monkeypatch):
-    """An empty folder for saved replays. The compiled code stays where it is, and is ready for workers."""
-    decide(situation([party("x", seats=4)]), Solver(iterations=1, bound=False), fallback=False)
+    """An empty folder for saved replays. The compiled code stays where it is."""
     monkeypatch.setattr("owlbus.simulation.saved.folder", lambda: tmp_path / "replays")
     return tmp_path / "replays"
+
+
+@pytest.fixture
+def no_processes(saved, monkeypatch):
+    """Sweeps run on a thread. Real processes have their own tests, and take long to start."""
+    with ThreadPoolExecutor(1) as thread:
+        monkeypatch.setattr("owlbus.simulation.sweep.local_processes", lambda _: nullcontext(Pool(thread, 2)))
+        yield

@@ -1,6 +1,5 @@
 import csv
 import json
-from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 import pytest
@@ -22,8 +21,7 @@ iterations = 100
 
 
 @pytest.fixture
-def inputs(tmp_path, monkeypatch, saved):
-    monkeypatch.setattr("owlbus.simulation.sweep.local_processes", lambda workers: ThreadPoolExecutor(1))
+def inputs(tmp_path, monkeypatch, no_processes):
     monkeypatch.chdir(tmp_path)
     write_network(moved(town(A="=1+1", B="<script>")), "network.json")
     pl.DataFrame(busy_nights(nights=2, each=15)).write_csv("trips.csv")

@@ -1,4 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import pytest
@@ -12,11 +11,7 @@ from tests.simulation.history import busy_nights, trips
 
 MODELS = [{"seats": 4, "price": 100_000}, {"seats": 10, "price": 250_000, "cost_per_trip": 30}]
 
-
-@pytest.fixture(autouse=True)
-def _in_this_process(saved, monkeypatch):
-    """Real processes have their own tests; starting them for each of these would only cost time."""
-    monkeypatch.setattr("owlbus.simulation.sweep.local_processes", lambda workers: ThreadPoolExecutor(1))
+pytestmark = pytest.mark.usefixtures("no_processes")
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from owlbus.model.errors import InputError
-from owlbus.simulation import study_fleets
+from owlbus.simulation import simulate, study_fleets
 from owlbus.simulation.demand import demand_of, replay_of
 from owlbus.simulation.saved import key_of
 from owlbus.simulation.sweep import run_replay
@@ -84,8 +84,8 @@ def test_an_interrupted_sweep_resumes_past_a_damaged_file(network, history, save
         network, history, CHOSEN, **GRID, workers=1, progress=lambda *done: seen.append(done)
     )
     assert (seen[0], seen[-1]) == ((3, 11), (12, 12))
-    fresh = study_fleets(network, history, CHOSEN, **GRID, workers=1, resume=False)
-    assert resumed.options == fresh.options
+    for option in resumed.options:
+        assert option.totals == simulate(network, history, CHOSEN.replace(fleet=option.fleet)).totals
 
 
 def test_whatever_changes_the_figures_changes_the_key_and_a_budget_does_not(network, history):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from owlbus.model.network import ESTIMATE_NOTICE, Network
 from owlbus.model.settings import Settings
+from owlbus.model.settings.operations import FleetEntry
 from owlbus.simulation.fleets import label_of
 
 _POLICIES = {
@@ -45,9 +46,14 @@ def keeps_parties(settings: Settings) -> bool:
     return settings.simulation.parties and settings.simulation.method == "auto"
 
 
-def assumptions(settings: Settings, *, fleet: bool = True) -> tuple[str, ...]:
+def assumptions(settings: Settings, currency: str, *, fleet: bool = True) -> tuple[str, ...]:
     """One sentence for each assumption, with or without the one that names the `fleet`."""
-    return (*_demand(settings), *_service(settings), *_money(settings, fleet))
+    return (*_demand(settings), *_service(settings), *_money(settings, currency, fleet))
+
+
+def running_costs(bus: FleetEntry, currency: str) -> str:
+    """Such as "150 CNY a trip and 1.8 CNY a km"."""
+    return f"{bus.cost_per_trip:,.10g} {currency} a trip and {bus.cost_per_km:,.10g} {currency} a km"
 
 
 def cautions(network: Network, settings: Settings) -> Iterator[str]:
@@ -103,21 +109,16 @@ def _service(settings: Settings) -> Iterator[str]:
     if chosen.instant_return:
         yield "Every bus is back for the next departure, however long its trip."
     else:
-        yield (
-            f"A bus is away until it has driven back, with {rules.dwell_min:g} min at each stop and "
-            f"{rules.turnaround_min:g} min at the hub."
-        )
+        stands = {"each stop": rules.dwell_min, "the hub": rules.turnaround_min}
+        times = " and ".join(f"{minutes:g} min at {place}" for place, minutes in stands.items() if minutes)
+        yield f"A bus is away until it has driven back. It stands {times or 'for no time at its stops'}."
     if rules.max_ride_min is not None:
         yield f"No ride is longer than {rules.max_ride_min:g} min."
 
 
-def _money(settings: Settings, fleet: bool) -> Iterator[str]:
+def _money(settings: Settings, currency: str, fleet: bool) -> Iterator[str]:
     if fleet:
-        costs = dict.fromkeys(
-            f"{kind.cost_per_trip:g} a trip and {kind.cost_per_km:g} a km"
-            for kind in settings.fleet
-            if kind.count
-        )
+        costs = dict.fromkeys(running_costs(kind, currency) for kind in settings.fleet if kind.count)
         yield f"The fleet is {label_of(settings.fleet)}{', at ' if costs else ''}{', or '.join(costs)}."
     if settings.simulation.fares == "per-size":
         yield "Fares come from the fare formula, for the fleet's average bus."

@@ -13,7 +13,7 @@ from owlbus.model.record import Record
 from owlbus.model.settings import Settings
 from owlbus.model.settings.operations import BusCount, Seats
 from owlbus.model.settings.simulation import PAPER_MODELS
-from owlbus.simulation.assumptions import assumptions, with_changes
+from owlbus.simulation.assumptions import assumptions, running_costs, with_changes
 from owlbus.simulation.demand import demand_of, replay_of
 from owlbus.simulation.fleets import average_bus, bus_of_size, by_formula, price_of
 from owlbus.simulation.nights import simulate_demand
@@ -22,7 +22,7 @@ from owlbus.simulation.replay import Progress
 from owlbus.simulation.results import FareSuggestion, FleetStudy, Simulation, StopFare
 from owlbus.simulation.search import Search
 from owlbus.simulation.sweep import Sweep
-from owlbus.simulation.verdict import verdict
+from owlbus.simulation.verdict import alternatives, verdict
 
 FEW_NIGHTS = 7
 
@@ -84,8 +84,12 @@ def study_fleets(
         options=tuple(search.options),
         fares=fares,
         simulation=simulation,
-        assumptions=(*assumptions(settings, fleet=False), *_buying(settings, sizes)),
+        assumptions=(
+            *assumptions(settings, network.currency, fleet=False),
+            *_buying(settings, sizes, network.currency),
+        ),
         notes=(*simulation.notes, *_cautions(simulation)),
+        alternatives=tuple(alternatives(best, search.options, network.currency)),
     )
 
 
@@ -119,18 +123,20 @@ def _suggest_fares(simulation: Simulation, sweep: Sweep) -> FareSuggestion | Non
     )
 
 
-def _buying(settings: Settings, sizes: Sequence[int]) -> Iterator[str]:
+def _buying(settings: Settings, sizes: Sequence[int], currency: str) -> Iterator[str]:
     chosen = settings.simulation
     for seats in sizes:
         bus = bus_of_size(settings, seats, 1)
         yield (
-            f"A bus of {seats} seats costs {price_of(chosen.models, seats):,.0f} to buy, "
-            f"{bus.cost_per_trip:g} a trip and {bus.cost_per_km:g} a km."
+            f"A bus of {seats} seats costs {price_of(chosen.models, seats):,.0f} {currency} to buy, "
+            f"{running_costs(bus, currency)}."
         )
     yield (
         f"A bus is written off over {chosen.life_years:g} years of {NIGHTS_A_YEAR} nights like these, "
-        f"without interest. It costs {chosen.standing_cost:g} a night to keep, and earns nothing elsewhere."
+        "without interest. It earns nothing elsewhere."
     )
+    if chosen.standing_cost:
+        yield f"Each bus costs {chosen.standing_cost:,.10g} {currency} a night to keep."
 
 
 def _cautions(simulation: Simulation) -> Iterator[str]:

@@ -6,22 +6,36 @@ import signal
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from owlbus.model.errors import InputError
 
 CONNECT_TIMEOUT_S = 10
+CLUSTER_WINDOW = 1000
+# A fleet search has no use for more at one time, and each takes its own memory.
+MOST_PROCESSES = 32
+# Ends the workers of a parent that was killed.
+IDLE_LIMIT_S = 300
 _RESUME = "Run the same command again to resume."
 _log = logging.getLogger(__name__)
 
 
+class Pool(NamedTuple):
+    """`window` is the most tasks that it should hold at one time."""
+
+    executor: Executor
+    window: int
+
+
 @contextmanager
-def local_processes(workers: int | None) -> Iterator[Executor]:
+def local_processes(workers: int | None) -> Iterator[Pool]:
     """A process for each core. Unlike the standard pool, loky's does not run the caller's script again."""
     from joblib.externals.loky import ProcessPoolExecutor, cpu_count
 
-    pool = ProcessPoolExecutor(workers or cpu_count(), initializer=_leave_ctrl_c_to_the_parent)
+    workers = min(workers or cpu_count(), MOST_PROCESSES)
+    pool = ProcessPoolExecutor(workers, timeout=IDLE_LIMIT_S, initializer=_leave_ctrl_c_to_the_parent)
     try:
-        yield pool
+        yield Pool(pool, 2 * workers)  # it cannot be stopped cleanly with more than its own queue holds
     except BrokenExecutor:
         raise InputError(f"a worker process was killed, perhaps for want of memory. {_RESUME}") from None
     finally:
@@ -29,7 +43,7 @@ def local_processes(workers: int | None) -> Iterator[Executor]:
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Executor]:
+def cluster(address: str) -> Iterator[Pool]:
     """The workers of a Dask scheduler, which gives the task of a lost worker to another."""
     if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}", address):
         raise InputError(f"scheduler {address}: give the address that it prints, such as tcp://HOST:8786")
@@ -45,7 +59,7 @@ def cluster(address: str) -> Iterator[Executor]:
         if not client.nthreads():
             _log.warning("The scheduler has no workers yet; waiting for one.")
         try:
-            yield client.get_executor(pure=False)
+            yield Pool(client.get_executor(pure=False), CLUSTER_WINDOW)
         except (CancelledError, KilledWorker, OSError) as error:
             lost = type(error).__name__
             raise InputError(f"scheduler {address}: the work was lost ({lost}). {_RESUME}") from None

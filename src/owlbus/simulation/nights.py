@@ -44,7 +44,7 @@ def simulate(
         network: The hub, stops, roads and fares.
         trips: From `read_trips`.
         settings: The fleet, timetable and rules, and in `settings.simulation` who books and the method.
-            `paper_assumptions(settings)` gives the paper's.
+            `paper_assumptions(settings, network.currency)` gives the paper's.
         since: The first night, named by the date on which it starts.
         until: The first night that is left out.
         progress: Called with the departures done, and their number.
@@ -66,7 +66,7 @@ def simulate_demand(
     return Simulation(
         totals=figures.totals,
         excluded=excluded(demand, settings),
-        assumptions=assumptions(settings),
+        assumptions=assumptions(settings, network.currency),
         notes=(*cautions(network, settings), *demand.notes, *_findings(settings, history)),
         nights=figures.nights,
         departures=tuple(departure_figures(replay, step) for step in history),

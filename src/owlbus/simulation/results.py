@@ -166,7 +166,8 @@ class FleetStudy:
 
     `recommended` has the highest `net_per_night` within the limits, and is None if no fleet is within them.
     `simulation` is its full replay; with no recommendation, that of the fleet that carries the most.
-    `verdict` is the answer in a few sentences. `fares` is None if no bus ran.
+    `verdict` is the answer in a few sentences; it ends with the `alternatives`, on what other fleets would
+    do. `fares` is None if no bus ran.
     """
 
     verdict: tuple[str, ...]
@@ -176,6 +177,7 @@ class FleetStudy:
     simulation: Simulation = field(repr=False)
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
+    alternatives: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON. Only the recommended fleet has its single nights."""

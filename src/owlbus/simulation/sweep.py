@@ -1,16 +1,18 @@
 """Run many replays, on local processes or on a Dask cluster. Both are an executor to the one loop here."""
 
 import logging
+from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import Executor, Future, as_completed
+from concurrent.futures import Future, as_completed
 from contextlib import ExitStack
+from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
 from owlbus.model.errors import InputError
-from owlbus.simulation.executors import cluster, local_processes
+from owlbus.simulation.executors import Pool, cluster, local_processes
 from owlbus.simulation.figures import Summary
-from owlbus.simulation.replay import Progress, Replay, steps
+from owlbus.simulation.replay import Bookings, Progress, Replay, steps
 from owlbus.simulation.saved import SavedReplays, code_stamp, key_of
 from owlbus.simulation.tally import summary
 
@@ -40,16 +42,15 @@ class Sweep:
     ) -> None:
         if workers is not None and workers < 1:
             raise InputError(f"workers: must be at least 1, got {workers}")
-        self._pool = cluster(scheduler) if scheduler else local_processes(workers)
-        self._executor: Executor | None = None
+        self._workers = workers
         self._stack = ExitStack()
+        # A cluster is reached at once, so that a wrong address is an error even if nothing is left to run.
+        self._pool = self._stack.enter_context(cluster(scheduler)) if scheduler else None
         self._saved = SavedReplays()
         self._resume = resume
         self._progress = progress
         self._results: dict[str, Summary | InputError] = {}
         self._resumed = 0
-        if scheduler:
-            self._start()  # a wrong address is an error even if nothing is left to run
 
     def __enter__(self) -> Self:
         return self
@@ -77,15 +78,21 @@ class Sweep:
     def attempt(self, replays: Sequence[Replay]) -> list[Summary | InputError]:
         """The summary of each replay, or the method's refusal, in order. None is run twice."""
         keys = [key_of(replay) for replay in replays]
-        pending: dict[Future[Summary | InputError], str] = {}
-        for key, replay in dict(zip(keys, replays, strict=True)).items():
-            if key not in self._results and not self._recall(key):
-                pending[self._start().submit(run_replay, replay, code_stamp())] = key
-        total = len(self._results) + len(pending)
+        todo = deque(
+            (key, replay)
+            for key, replay in dict(zip(keys, replays, strict=True)).items()
+            if key not in self._results and not self._recall(key)
+        )
+        total = len(self._results) + len(todo)
         self._report(total)
-        for future in as_completed(pending):
-            key = pending[future]
-            result = self._results[key] = future.result()
+        running: dict[Future[Summary | InputError], str] = {}
+        while todo or running:
+            while todo and len(running) < self._start(todo[0][1]).window:
+                key, replay = todo.popleft()
+                running[self._start(replay).executor.submit(run_replay, replay, code_stamp())] = key
+            finished = next(as_completed(running))
+            key = running.pop(finished)
+            result = self._results[key] = finished.result()
             if isinstance(result, Summary):
                 self._saved.put(key, result)
             self._report(total)
@@ -98,11 +105,18 @@ class Sweep:
             self._resumed += 1
         return found is not None
 
-    def _start(self) -> Executor:
-        if self._executor is None:
-            self._executor = self._stack.enter_context(self._pool)
-        return self._executor
+    def _start(self, first: Replay) -> Pool:
+        if self._pool is None:
+            _compile_for(first)
+            self._pool = self._stack.enter_context(local_processes(self._workers))
+        return self._pool
 
     def _report(self, total: int) -> None:
         if self._progress:
             self._progress(len(self._results), total)
+
+
+def _compile_for(replay: Replay) -> None:
+    """Replay one booking, so that any compile happens here, once and announced, and not in every worker."""
+    one = Bookings._make(column[:1] for column in replay.bookings)
+    run_replay(replace(replay, nights=replay.nights[:1], bookings=one), code_stamp())

@@ -27,7 +27,7 @@ def verdict(
         yield "It does not cover its running costs, so it never pays back."
     else:
         yield f"It pays back in {_duration(best.payback_years)}."
-    yield from _alternatives(best, options, currency)
+    yield from alternatives(best, options, currency)
 
 
 def _earnings(best: FleetOption, currency: str) -> str:
@@ -41,7 +41,10 @@ def _earnings(best: FleetOption, currency: str) -> str:
     return f"{carries} and {makes} {abs(profit.mean):,.0f} {currency} a night{spread}."
 
 
-def _alternatives(best: FleetOption, options: Sequence[FleetOption], currency: str) -> Iterator[str]:
+def alternatives(best: FleetOption, options: Sequence[FleetOption], currency: str) -> Iterator[str]:
+    """What the limits cost, and what it would cost to carry more."""
+    if best.ruled_out:
+        return
     richest = max(options, key=lambda option: option.net_per_night)
     if richest.net_per_night > max(best.net_per_night, 0):
         gain = richest.net_per_night - best.net_per_night
