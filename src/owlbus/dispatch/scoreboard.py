@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from owlbus.dispatch.problem import Route
-from owlbus.model.plan import PROFIT_TOLERANCE
+from owlbus.model.plan import PROFIT_TOLERANCE, TARGET_TOLERANCE
 
 # A little under the tolerance, so that rounding cannot turn a proof into `feasible`.
 CLOSED = 0.99 * PROFIT_TOLERANCE
@@ -19,7 +19,7 @@ class Scoreboard:
     def __init__(self, *, gap: float = 0.0, target: float | None = None, deadline: float = np.inf) -> None:
         self.gain = -np.inf
         self.bound = np.inf
-        self.gap = max(gap, CLOSED)
+        self.gap = gap
         self.target = target
         self.deadline = deadline
         self.halt = np.zeros(1, np.bool_)  # long kernels watch this
@@ -36,8 +36,8 @@ class Scoreboard:
     def cutoff(self) -> float:
         """Plans that earn no more than this are of no further interest."""
         if self.target is not None:
-            return max(self.gain + CLOSED, self.target - CLOSED / 2)
-        return self.gain + self.gap
+            return max(self.gain + self.gap, self.target - 10 * TARGET_TOLERANCE)
+        return self.gain + max(self.gap, CLOSED)
 
     @property
     def seconds_left(self) -> float:
@@ -72,6 +72,6 @@ class Scoreboard:
         self.stopped.set()
 
     def _stop_if_settled(self) -> None:
-        reached = self.target is not None and self.gain >= self.target - 1e-7
-        if reached or self.bound <= max(self.cutoff, self.gain + self.gap):
+        reached = self.target is not None and self.gain >= self.target - TARGET_TOLERANCE / 4
+        if reached or self.bound <= self.cutoff:
             self.stop()

@@ -16,9 +16,21 @@ def shortest_from_hub(km: Floats) -> Floats:
     return distance
 
 
+def round_trips_km(problem: Problem) -> Floats:
+    """Per stop, the least that a route through it can drive."""
+    return shortest_from_hub(problem.km) + shortest_from_hub(problem.km.T)
+
+
+def worst_gain(problem: Problem) -> float:
+    """No valid plan earns less: here each party has the dearest bus to itself, on the longest road."""
+    longest_km, types, stops = problem.km.max(), problem.types, problem.stops
+    buses = problem.groups["parties"].sum() * (types["trip_cost"] + 2 * longest_km * types["km_cost"]).max()
+    return -float(buses + stops["demand"] @ stops["detour_rate"] * longest_km * len(stops))
+
+
 def least_seat_costs(problem: Problem) -> Floats:
     """Per stop, a cost per seat such that the seats of any route sum to no more than the route costs."""
-    round_trip_km = shortest_from_hub(problem.km) + shortest_from_hub(problem.km.T)
+    round_trip_km = round_trips_km(problem)
     types = problem.types[problem.types["available"] > 0]
     costs: Floats = ((types["trip_cost"] + np.outer(round_trip_km, types["km_cost"])) / types["seats"]).min(
         axis=1

@@ -78,5 +78,6 @@ def typical_move_cost(problem: Problem) -> float:
     """What a small change to a plan costs, which sets the scale of the heat."""
     near_km = np.sort(problem.km[1:], axis=1)[:, 1 : 1 + NEIGHBOURS]
     by_distance = float(np.median(near_km.mean(axis=1)) * problem.types["km_cost"].mean())
-    by_fare = float(np.median(problem.groups["value"] / problem.groups["size"]))
-    return max(by_distance, 0.02 * by_fare, 1e-6)
+    by_trip = float((problem.types["trip_cost"] / problem.types["seats"]).mean())
+    by_fare = float((problem.groups["value"] / problem.groups["size"]).min())
+    return max(by_distance, 0.03 * (by_trip or by_fare), 1e-6)

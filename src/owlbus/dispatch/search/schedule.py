@@ -35,26 +35,25 @@ class Search:
                 return
             self._advance(min(size, steps - done), done / steps, min(done + size, steps) / steps)
 
-    def run_until(self, deadline: float) -> None:
-        """Rounds until `deadline`. The last is stretched so that it ends cold just then."""
-        while not self._board.over and (left_s := deadline - time.perf_counter()) > 0:
-            round_s = self._round_steps / self._steps_per_s
-            last = self._steps_per_s > 2_000 and round_s * (1 + ROUND_GROWTH) > left_s
-            self._round(deadline, last)
-            self._round_steps *= ROUND_GROWTH
+    def run(self) -> None:
+        """Rounds until the deadline. The last is stretched so that it ends cold just then."""
+        while not self._board.over:
+            two_rounds_s = self._round_steps / self._steps_per_s * (1 + ROUND_GROWTH)
+            self.run_round(last=two_rounds_s > self._board.seconds_left)
 
-    def _round(self, deadline: float, last: bool) -> None:
+    def run_round(self, *, last: bool = False) -> None:
+        """One round, cut short so as to end cold if the deadline is nearer."""
         progress = 0.0
-        while progress < 1 and not self._board.over and (left_s := deadline - time.perf_counter()) > 0:
-            steps = (
-                int(min(self._steps_per_s * min(SLICE_S, left_s), self._round_steps / SLICES_PER_ROUND)) + 1
-            )
+        while progress < 1 and not self._board.over and (left_s := self._board.seconds_left) > 0:
+            most = min(self._steps_per_s * min(SLICE_S, left_s), self._round_steps / SLICES_PER_ROUND)
+            steps = int(most) + 1
             by_clock = (1 - progress) * steps / (self._steps_per_s * left_s)
             reached = min(progress + (by_clock if last else max(by_clock, steps / self._round_steps)), 1.0)
             began = time.perf_counter()
             self._advance(steps, progress, reached)
             self._steps_per_s = (self._steps_per_s + steps / (time.perf_counter() - began + 1e-6)) / 2
             progress = reached
+        self._round_steps *= ROUND_GROWTH
 
     def _advance(self, steps: int, progress: float, reached: float) -> None:
         hot = self._scale * HOT

@@ -1,0 +1,228 @@
+"""Find the routes of most reward: a DP over seats used, last stop, and a short memory of earlier stops.
+
+A route may return to a stop that it has forgotten (the ng-route relaxation), so every real route is covered.
+Labels carry km and minutes, and so see the detour penalty and the ride cap exactly. No step assumes the
+triangle inequality.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from owlbus.dispatch.bound.columns import Classes, Columns
+from owlbus.dispatch.bound.memory import Memory
+from owlbus.dispatch.bound.rewards import Rewards
+from owlbus.dispatch.compiled import inline, kernel, step
+from owlbus.dispatch.problem import Flags, Ints, Problem, Records
+
+LABEL = np.dtype(
+    [
+        ("reward", "f8"),
+        ("km", "f8"),
+        ("minutes", "f8"),
+        ("memory", "u4"),  # bits for the last stop's `Memory.stops`
+        ("parent", "i4"),  # an index of the flattened table; -1 at the hub
+    ],
+    align=True,
+)
+ENDING = np.dtype([("reward", "f8"), ("label", "i8")], align=True)
+
+
+class Labels(NamedTuple):
+    """Work space. Buckets are by load and stop; the hub's bucket at each load holds arrivals."""
+
+    table: Records  # by load, stop and place
+    counts: Ints
+    endings: Records  # the best route that ends at each stop, then the best that starts at each
+    driven: Flags  # the arcs that some route over the threshold may use
+    km_rate: float  # the most that one more km can cost one seat in detour penalty
+
+
+@kernel
+def find_routes(
+    problem: Problem, rewards: Rewards, memory: Memory, labels: Labels, threshold: float, halt: Flags
+) -> float:
+    """Fill `labels` with the routes whose reward is over `threshold`.
+
+    Returns a limit on the reward of routes that were lost because a bucket was full; -inf if none was.
+    """
+    loads, stops, width = labels.table.shape
+    labels.counts.fill(0)
+    labels.driven.fill(False)
+    for ending in labels.endings:
+        ending.reward, ending.label = threshold, -1
+    start = labels.table[0, 0, 0]
+    start.reward, start.km, start.minutes, start.memory, start.parent = 0.0, 0.0, 0.0, 0, -1
+    lost = -np.inf
+    for load in range(loads):
+        if halt[0]:
+            return np.inf
+        for stop in range(1, stops):
+            for place in range(labels.counts[load, stop]):
+                _note_ending(rewards, labels, load, stop, place, threshold)
+        for stop in range(1, stops):
+            lost = max(lost, _extend_to(problem, rewards, memory, labels, load, stop, threshold))
+    return lost
+
+
+@inline
+def _note_ending(
+    rewards: Rewards, labels: Labels, load: int, stop: int, place: int, threshold: float
+) -> None:
+    _, stops, width = labels.table.shape
+    reward = labels.table[load, stop, place].reward + rewards.drive[load, stop, 0]
+    if reward <= threshold:
+        return
+    labels.driven[stop, 0] = True
+    index = first = (load * stops + stop) * width + place
+    while labels.table.flat[first].parent > 0:
+        first = labels.table.flat[first].parent
+    for ending in (labels.endings[stop], labels.endings[stops + first // width % stops]):
+        if reward > ending.reward:
+            ending.reward, ending.label = reward, index
+
+
+@inline
+def _extend_to(
+    problem: Problem, rewards: Rewards, memory: Memory, labels: Labels, load: int, stop: int, threshold: float
+) -> float:
+    """Drive to `stop` from every label of this load, and let off each possible number of seats."""
+    loads, stops, width = labels.table.shape
+    room = loads - 1 - load
+    ahead = rewards.entering[load, stop]
+    if ahead == -np.inf:
+        return -np.inf
+    lost = -np.inf
+    arrivals = labels.table[loads - 1, 0]
+    arrived = 0
+    for origin in range(1 if load else 0, stops if load else 1):
+        drive, bit = rewards.drive[load, origin, stop], memory.bits[origin, stop]
+        for place in range(labels.counts[load, origin] if load else 1):
+            label = labels.table[load, origin, place]
+            if label.reward + drive + ahead <= threshold:
+                break  # a bucket is sorted by reward
+            minutes = label.minutes + problem.minutes[origin, stop] if problem.max_ride_min < np.inf else 0.0
+            if minutes > problem.max_ride_min or (bit >= 0 and (label.memory >> bit) & 1):
+                continue
+            labels.driven[origin, stop] = True
+            km = label.km + problem.km[origin, stop] if problem.has_detour else 0.0
+            remembered = _carried_over(memory, origin, stop, label.memory)
+            parent = (load * stops + origin) * width + place
+            arrived, evicted = _insert(
+                arrivals,
+                arrived,
+                label.reward + drive,
+                km,
+                minutes,
+                remembered,
+                parent,
+                room * labels.km_rate,
+            )
+            lost = max(lost, evicted + ahead)
+    for place in range(arrived):
+        label = arrivals[place]
+        detour = problem.stops[stop].detour_rate * max(label.km - problem.stops[stop].free_km, 0.0)
+        for seats in rewards.seats[stop]:
+            if seats > room:
+                break
+            reward = label.reward + rewards.call[stop, seats] - seats * detour
+            if reward + rewards.leaving[load + seats, stop] > threshold:
+                bucket, count = labels.table[load + seats, stop], labels.counts[load + seats, stop]
+                count, evicted = _insert(
+                    bucket,
+                    count,
+                    reward,
+                    label.km,
+                    label.minutes,
+                    label.memory,
+                    label.parent,
+                    (room - seats) * labels.km_rate,
+                )
+                labels.counts[load + seats, stop] = count
+                lost = max(lost, evicted + rewards.leaving[load + seats, stop])
+    return lost
+
+
+@inline
+def _carried_over(memory: Memory, origin: int, stop: int, remembered: int) -> int:
+    """The memory on reaching `stop`. Bit 0 is always the stop itself."""
+    result, bit, rest = 1, 0, np.int64(remembered)
+    while rest:
+        if rest & 1 and memory.bits[stop, memory.stops[origin, bit]] >= 0:
+            result |= 1 << memory.bits[stop, memory.stops[origin, bit]]
+        rest >>= 1
+        bit += 1
+    return result
+
+
+@step
+def _insert(
+    bucket: Records,
+    count: int,
+    reward: float,
+    km: float,
+    minutes: float,
+    memory: int,
+    parent: int,
+    km_cost: float,
+) -> tuple[int, float]:
+    """Add a label unless another is as good in every way. Returns the count, and the reward of one pushed out."""
+    place = 0
+    while place < count and bucket[place].reward >= reward:
+        old = bucket[place]
+        if (
+            old.memory & ~memory == 0
+            and old.minutes <= minutes
+            and km_cost * (old.km - km) <= old.reward - reward
+        ):
+            return count, -np.inf
+        place += 1
+    if place == len(bucket):
+        return count, reward
+    kept = place
+    for later in range(place, count):
+        old = bucket[later]
+        if (
+            memory & ~old.memory != 0
+            or minutes > old.minutes
+            or km_cost * (km - old.km) > reward - old.reward
+        ):
+            bucket[kept] = old
+            kept += 1
+    evicted = -np.inf
+    if kept == len(bucket):
+        kept -= 1
+        evicted = bucket[kept].reward
+    for later in range(kept, place, -1):
+        bucket[later] = bucket[later - 1]
+    new = bucket[place]
+    new.reward, new.km, new.minutes, new.memory, new.parent = reward, km, minutes, memory, parent
+    return kept + 1, evicted
+
+
+@kernel
+def trace_routes(classes: Classes, rewards: Rewards, labels: Labels, ends: Ints, out: Columns) -> None:
+    """Write the routes that end in the labels `ends`. One too long for `out` is left empty."""
+    _, stops, width = labels.table.shape
+    for column in range(len(ends)):
+        drops, index, count = out.drops[column], ends[column], 0
+        while index > 0 and count < len(drops):
+            parent = labels.table.flat[index].parent
+            stop, seats = index // width % stops, index // (width * stops) - parent // (width * stops)
+            for size_class in range(classes.first[stop + 1] - 1, classes.first[stop] - 1, -1):
+                parties = rewards.taken[size_class, seats]
+                if parties and count < len(drops):
+                    drops[count].size_class, drops[count].stop, drops[count].parties = (
+                        size_class,
+                        stop,
+                        parties,
+                    )
+                    seats -= parties * classes.table[size_class].size
+                    count += 1
+            index = parent
+        if count == len(drops):
+            drops[0].stop = 0
+            continue
+        whole = drops.view(np.uint64)
+        for place in range(count // 2):
+            whole[place], whole[count - 1 - place] = whole[count - 1 - place], whole[place]

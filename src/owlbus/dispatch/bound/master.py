@@ -1,0 +1,251 @@
+"""The LP over routes, in HiGHS. It minimises the cost of routes plus the value of those declined.
+
+Columns: a stand-in that meets every row at a high cost, one per group for its parties declined, then routes.
+Rows: one per size class, whose parties all ride or are declined, then `Row`s.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from owlbus.dispatch.bound.columns import Classes, Columns, blank_columns, joined
+from owlbus.dispatch.bound.rewards import Prices
+from owlbus.dispatch.bound.rows import Row, RowMaker, RowTable, fill_coefficients
+from owlbus.dispatch.bound.seats import least_seat_costs
+from owlbus.dispatch.problem import Flags, Floats, Problem
+from owlbus.dispatch.scoreboard import Scoreboard
+
+INF = highspy.kHighsInf
+Status = highspy.HighsModelStatus
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge is set up anew after every change
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 1e-4,
+    "mip_max_nodes": 5_000,
+}
+KEPT_ROUTES = 500
+IDLE_ROUNDS = 5
+MAX_STAND_IN_COST = 1e14
+
+
+class Solution(NamedTuple):
+    """An optimum of the LP as it stands. Should HiGHS fail, all is zero, which is safe: any prices give a bound."""
+
+    gain: float
+    buses: Floats  # per route
+    prices: Prices
+    stand_in: float
+
+
+class Master:
+    """Another node's branches stay in the LP, without their floor, until `tidy` can drop them."""
+
+    def __init__(self, problem: Problem, classes: Classes, maker: RowMaker) -> None:
+        self._classes, self._maker = classes, maker
+        self.columns = blank_columns(problem, classes, 0)
+        self._open = np.zeros(0, np.bool_)
+        self._known: set[bytes] = set()
+        self._rows: list[Row] = []
+        self.table = maker.table([])
+        self._in_force, self._idle = np.zeros(0, np.bool_), np.zeros(0, np.int64)
+        self._rules = maker.rules()
+        self._branches: Sequence[Row] = ()
+        self._strategy = DUAL_SIMPLEX
+        optional = ~problem.groups["must_ride"]
+        self._groups = groups = problem.groups[optional]
+        self._first_route, self._first_row = 1 + len(groups), len(classes.table)
+        self._all_value = float(problem.groups["value"] @ problem.groups["parties"])
+        self._stand_in_cost = 1e3 + 3 * (
+            self._all_value + float(least_seat_costs(problem) @ problem.stops["demand"])
+        )
+        self._highs = highs = highspy.Highs()
+        for option, value in OPTIONS.items():
+            highs.setOptionValue(option, value)
+        parties, ones, places = (
+            classes.table["parties"].astype(float),
+            np.ones(len(groups)),
+            np.arange(len(groups)),
+        )
+        highs.addRows(len(parties), parties, parties, 0, np.zeros(len(parties)), [], [])
+        self._add_columns(np.array([self._stand_in_cost]), parties[None])
+        highs.addCols(
+            len(groups),
+            groups["value"],
+            0 * ones,
+            groups["parties"],
+            len(groups),
+            places,
+            classes.of_group[optional],
+            ones,
+        )
+        self.add_rows(self._rules)
+
+    def add_columns(self, columns: Columns) -> bool:
+        """Add routes, unless they were just added and so only rounding makes them seem better."""
+        keys = [
+            drops.tobytes() + kind.tobytes() for kind, drops in zip(columns.types, columns.drops, strict=True)
+        ]
+        if self._known.issuperset(keys):
+            return False
+        self._known.update(keys)
+        parties = np.zeros((len(keys), self._first_row))
+        np.add.at(
+            parties, (np.arange(len(keys))[:, None], columns.drops["size_class"]), columns.drops["parties"]
+        )
+        self._add_columns(columns.costs, np.hstack([parties, self._coefficients(self.table, columns)]))
+        self.columns = joined(self.columns, columns)
+        self._open = np.concatenate([self._open, np.ones(len(keys), np.bool_)])
+        self._strategy = PRIMAL_SIMPLEX
+        return True
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        """Put rows in force, adding those that the LP lacks."""
+        self._set_force(set(rows), True)
+        present = set(self._rows)
+        if new := [row for row in dict.fromkeys(rows) if row not in present]:
+            table = self._maker.table(new)
+            self._add_rows(table, table.least)
+            self._rows += new
+            self.table = RowTable(*map(np.concatenate, zip(self.table, table, strict=True)))
+            self._in_force = np.concatenate([self._in_force, np.ones(len(new), np.bool_)])
+            self._idle = np.concatenate([self._idle, np.zeros(len(new), np.int64)])
+        self._strategy = DUAL_SIMPLEX
+
+    def enforce(self, branches: Sequence[Row]) -> None:
+        """Put these branches in force, and lift the last ones."""
+        self._set_force(set(self._branches).difference(branches, self._rules), False)
+        self._branches = branches
+        self.add_rows(branches)
+
+    def open_only(self, usable: Flags) -> None:
+        """Let the LP use these routes and no others."""
+        changed = np.flatnonzero(usable != self._open)
+        uppers = np.where(usable[changed], INF, 0.0)
+        self._highs.changeColsBounds(
+            len(changed), changed + self._first_route, np.zeros(len(changed)), uppers
+        )
+        self._open, self._strategy = usable, DUAL_SIMPLEX
+        self._known.clear()
+
+    def discourage_stand_in(self, solution: Solution) -> bool:
+        """If the solution leans on the stand-in, make that dearer. Says whether it did."""
+        if solution.stand_in < 1e-9 or self._stand_in_cost > MAX_STAND_IN_COST:
+            return False
+        self._stand_in_cost *= 30
+        self._highs.changeColCost(0, self._stand_in_cost)
+        return True
+
+    def solve(self, seconds: float) -> Solution:
+        """Solve from the last basis, or afresh if that fails."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.0))
+        if self._run(self._strategy) not in (Status.kOptimal, Status.kTimeLimit):
+            highs.clearSolver()
+            self._run(DUAL_SIMPLEX)
+        values, duals = np.zeros(highs.getNumCol()), np.zeros(highs.getNumRow())
+        if highs.getModelStatus() == Status.kOptimal:
+            solution = highs.getSolution()
+            values[:], duals[:] = solution.col_value, solution.row_dual
+        prices = Prices(duals[: self._first_row], np.maximum(duals[self._first_row :], 0) * self._in_force)
+        return Solution(self._gain(), values[self._first_route :], prices, values[0])
+
+    def solve_whole(self, board: Scoreboard) -> tuple[float, Floats]:
+        """With whole buses and no stand-in: a bound on the gain, and the buses of the best solution found."""
+        highs, count = self._highs, self._highs.getNumCol()
+        highs.changeColBounds(0, 0, 0)
+        highs.changeColsIntegrality(count, np.arange(count), np.ones(count, np.uint8))
+        highs.setOptionValue("time_limit", max(board.seconds_left, 0.0))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(board.over))
+        status = self._run(DUAL_SIMPLEX)
+        if status == Status.kInfeasible:
+            return -np.inf, np.zeros(len(self._open))
+        bound = self._all_value - highs.getInfo().mip_dual_bound if status == Status.kOptimal else np.inf
+        solution = highs.getSolution()
+        return bound, np.array(solution.col_value if solution.value_valid else [0.0] * count)[
+            self._first_route :
+        ]
+
+    def probe(self, counts: Sequence[Row], values: Sequence[float], pivots: int) -> Floats:
+        """Estimate the gain with each count rounded down and up, with no new routes and few pivots."""
+        highs, first = self._highs, self._highs.getNumRow()
+        self._add_rows(self._maker.table(counts), np.full(len(counts), -INF))
+        basis = highs.getBasis()
+        highs.setOptionValue("simplex_iteration_limit", pivots)
+        gains = np.zeros((len(counts), 2))
+        for index, below in enumerate(np.floor(values).tolist()):
+            for side, limits in enumerate([(-INF, below), (below + 1, INF)]):
+                highs.changeRowBounds(first + index, *limits)
+                gains[index, side] = (
+                    -np.inf if self._run(DUAL_SIMPLEX) == Status.kInfeasible else self._gain()
+                )
+                highs.changeRowBounds(first + index, -INF, INF)
+                highs.setBasis(basis)
+        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        highs.deleteRows(len(counts), np.arange(first, first + len(counts)))
+        return gains
+
+    def tidy(self) -> None:
+        """After a solve, drop the least promising routes, and the rows that have long been slack."""
+        if self._highs.getModelStatus() != Status.kOptimal:
+            return
+        basic = np.asarray(self._highs.getBasicVariables()[1])
+        if len(self._open) > 1.3 * max(KEPT_ROUTES, 2 * len(basic)):
+            losses = np.array(self._highs.getSolution().col_dual)[self._first_route :]
+            losses[~self._open] = np.inf
+            losses[basic[basic >= self._first_route] - self._first_route] = -np.inf
+            gone = np.sort(losses.argsort(kind="stable")[max(KEPT_ROUTES, 2 * len(basic)) :])
+            self._highs.deleteCols(len(gone), gone + self._first_route)
+            kept = np.delete(np.arange(len(losses)), gone)
+            self.columns, self._open = self.columns.take(kept), self._open[kept]
+        self._known.clear()
+        slack = np.isin(np.arange(len(self._rows)), -1 - basic - self._first_row)
+        self._idle = (self._idle + 1) * slack
+        needed = {*self._rules, *self._branches}
+        stale = slack & ((self._idle > IDLE_ROUNDS) | ~self._in_force)
+        stale &= np.array([row not in needed for row in self._rows], np.bool_)
+        self._highs.deleteRows(int(stale.sum()), np.flatnonzero(stale) + self._first_row)
+        self._rows = [row for row, gone in zip(self._rows, stale, strict=True) if not gone]
+        self.table = RowTable(*(array[~stale] for array in self.table))
+        self._in_force, self._idle = self._in_force[~stale], self._idle[~stale]
+
+    def _run(self, strategy: int) -> Status:
+        self._highs.setOptionValue("simplex_strategy", strategy)
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _gain(self) -> float:
+        return self._all_value - self._highs.getObjectiveValue()
+
+    def _set_force(self, rows: set[Row], in_force: bool) -> None:
+        for place, row in enumerate(self._rows):
+            if row in rows and self._in_force[place] != in_force:
+                self._in_force[place] = in_force
+                self._highs.changeRowBounds(self._first_row + place, row.least if in_force else -INF, INF)
+
+    def _coefficients(self, table: RowTable, columns: Columns) -> Floats:
+        out = np.zeros((len(columns.types), len(table.least)))
+        fill_coefficients(table, self._classes.table, columns, out)
+        return out
+
+    def _add_columns(self, costs: Floats, matrix: Floats) -> None:
+        self._highs.addCols(
+            len(costs), costs, np.zeros(len(costs)), np.full(len(costs), INF), *_sparse(matrix)
+        )
+
+    def _add_rows(self, table: RowTable, lowers: Floats) -> None:
+        stand_in = np.maximum(table.least, 0)[:, None]
+        declines = table.per_decline[:, None] * table.inside[:, self._groups["stop"]] * self._groups["size"]
+        matrix = np.hstack([stand_in, declines, self._coefficients(table, self.columns).T])
+        self._highs.addRows(len(lowers), lowers, np.full(len(lowers), INF), *_sparse(matrix))
+
+
+def _sparse(matrix: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
+    """The nonzeros of each line, as HiGHS takes them."""
+    lines, places = matrix.nonzero()
+    return len(lines), np.searchsorted(lines, np.arange(len(matrix))), places, matrix[lines, places]
