@@ -1,8 +1,9 @@
 """A spreadsheet of bookings in, and the buses' manifests out."""
 
 import logging
+import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ import polars as pl
 
 from owlbus.files.disk import PathLike
 from owlbus.files.spreadsheet import unguarded, write_csv
-from owlbus.files.tables.columns import SEATS, Columns, folded, joined
+from owlbus.files.tables.columns import SEATS, Columns, joined
 from owlbus.files.tables.numbers import numbers
 from owlbus.files.tables.table import Table, open_table
 from owlbus.model.compose import make_departure
@@ -162,16 +163,16 @@ def _booking(row: dict[str, Any], booking_id: str, stops: "_StopFinder") -> Book
     return Booking(id=booking_id, stop=stop, seats=int(seats), must_ride=must_ride, **amounts)
 
 
+def _letters_only(label: str) -> str:
+    return re.sub(r"[\W_]", "", plain_name(label).replace("&", "and"))
+
+
 class _StopFinder:
     """Finds a stop by id or name: as written, then without case and accents, then without punctuation."""
 
     def __init__(self, network: Network) -> None:
         self.labels = [label for stop in network.stops for label in (stop.name, stop.id)]
-        self.folds = (
-            str,
-            plain_name,
-            lambda label: folded(plain_name(label).replace("(", "").replace(" & ", " and ")),
-        )
+        self.folds: tuple[Callable[[str], str], ...] = (str, plain_name, _letters_only)
         self.indexes: list[dict[str, list[str]]] = []
         for fold in self.folds:
             index: dict[str, list[str]] = {}

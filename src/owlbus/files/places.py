@@ -76,7 +76,7 @@ class PlaceTable:
 
     def stops(self, hub: Place) -> list[Site]:
         """Every row; one that cannot be used is an error."""
-        sites = []
+        sites: list[Site] = []
         for table in self.tables:
             rows = self._rows(table, hub, "--stop-columns")
             for row in rows:
@@ -179,5 +179,6 @@ def _site(row: dict[str, Any]) -> Site:
     def text(cell: str) -> str | None:
         return " ".join(unguarded(cell).split()) or None
 
-    address = row["address"] or (row["street"] and f"{row['number'].removesuffix('.0')} {row['street']}")
+    number = "" if "\ufffd" in row["number"] else row["number"].removesuffix(".0")
+    address = row["address"] or (row["street"] and f"{number} {row['street']}")
     return Site(row["lat"], row["lon"], text(row["name"]), text(address), text(row["id"]), row["amount"])

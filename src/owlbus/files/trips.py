@@ -219,7 +219,7 @@ class _Reading:
             .filter(area.holds_trip(), _off_zero())
             .select(
                 pl.col("time").cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(timezone),
-                pl.col(COORDINATES) / UNITS_PER_DEGREE,
+                (pl.col(COORDINATES) / UNITS_PER_DEGREE).round(6),
                 pl.col("passengers").cast(pl.Int32),
             )
         )
@@ -254,7 +254,7 @@ def _with_date_in_time(cells: pl.DataFrame) -> pl.DataFrame:
 
 def _in_wgs84(block: pl.DataFrame, crs: Crs) -> pl.DataFrame:
     for end in _ENDS if crs != "wgs84" else ():
-        true = to_wgs84(*(block[name].to_numpy() for name in end), crs)
+        true = to_wgs84(block[end[0]].to_numpy(), block[end[1]].to_numpy(), crs)
         block = block.with_columns(map(pl.Series, end, true))
     return block
 

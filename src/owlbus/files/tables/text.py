@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_WORD_OUTSIDE_ASCII = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_BETWEEN_CELLS = re.compile(rb'[,;\t"\r\n]')
 _RUN_OUTSIDE_ASCII = re.compile(rb"[\x80-\xff]+")
 _EASTERN = ["gb18030", "cp950", "cp932", "cp949", "cp1251", "cp1253", "cp1255", "cp1256"]
 
@@ -92,15 +92,16 @@ def _known_encoding(name: str) -> str:
 
 def _likeliest_encoding(block: bytes) -> str:
     lines = islice((line for line in io.BytesIO(block) if not line.isascii()), 2000)
-    sample = b" ".join(_WORD_OUTSIDE_ASCII.findall(b"".join(line[:2000] for line in lines)))
-    as_utf8 = sample.decode("utf-8", "replace")
-    outside_ascii = sum(not letter.isascii() for letter in as_utf8)
-    if as_utf8.count("\ufffd") <= outside_ascii / 10:
+    cells = (cell for line in lines for cell in _BETWEEN_CELLS.split(line[:100_000]))
+    sample = b" ".join(cell for cell in cells if not cell.isascii())
+    as_utf8 = sample.decode("utf-8", "surrogateescape")
+    faults = sum("\udc80" <= letter <= "\udcff" for letter in as_utf8)
+    if faults <= sum(not letter.isascii() for letter in as_utf8) / 10:
         return "utf-8"
-    # Western text has its accented letters one by one; other scripts come in runs.
+    # Western text has its accented letters one by one. Other scripts come in runs, but for Japanese kana.
     runs = [len(run) for run in _RUN_OUTSIDE_ASCII.findall(sample)]
-    western = sum(runs) < 1.5 * len(runs) and _decodes(sample, "cp1252")
-    if western:
+    kana = sample.count(0x82) + sample.count(0x83)
+    if sum(runs) < 1.5 * len(runs) and kana < len(runs) / 4 and _decodes(sample, "cp1252"):
         return "cp1252"
     if _mostly_common_chinese(sample):
         return "gb18030"
