@@ -67,7 +67,7 @@ class Osrm(RoadSource):
         """The nearest road that is no motorway. A table snaps a hundred points in one request."""
         points = list(map(Point, lat, lon))
         exclude = {"exclude": "motorway"} if self._avoids_motorways else {}
-        found = {}
+        found: dict[int, Reply] = {}
         with self._understood():
             for _, columns, reply in self._tables(points, range(1), range(len(points)), **exclude):
                 if reply["code"] != "Ok":  # the server's profile has no such class

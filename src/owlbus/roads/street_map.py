@@ -29,6 +29,7 @@ from owlbus.roads.source import (
 )
 
 CROSS_STREET_WITHIN_M = 120
+SAME_SPOT_KM = 0.001
 # Stands in for zero, which a sparse graph would take for no edge.
 _LEAST_MIN = 1e-9
 # A bus costs by the km as well as by the hour, so a route that is a km longer must save this many minutes.
@@ -157,16 +158,20 @@ class StreetMap(RoadSource):
         pieces = np.array(list(self._pieces(snapped)))
         start, end, way = map(np.append, (self.start, self.end, self.way), pieces.T)
         edges = self._edges(lat, lon, start, end, way)
-        # A waypoint at a junction may leave by any of its streets, even against its own one-way segment.
         nodes = np.arange(len(self.lat), len(lat))
-        junction = np.where(snapped.along < 0.5, self.start[snapped.segment], self.end[snapped.segment])
-        at = straight_km(snapped.lat, snapped.lon, lat[junction], lon[junction]) < 0.001
-        ties = (
-            np.append(nodes[at], junction[at]),
-            np.append(junction[at], nodes[at]),
-            np.zeros(2 * at.sum()),
-        )
-        return _Graph(_sparse(*map(np.append, edges, ties), size=len(lat)), lat, lon, nodes)
+        ties = self._ties(snapped, nodes, lat, lon)
+        origin, destination, costs = (np.append(*parts) for parts in zip(edges, ties, strict=True))
+        return _Graph(_sparse(origin, destination, costs, size=len(lat)), lat, lon, nodes)
+
+    def _ties(
+        self, snapped: Snapped, nodes: Indexes, lat: Floats, lon: Floats
+    ) -> tuple[Indexes, Indexes, Floats]:
+        """Free edges from each waypoint to a junction or waypoint at the same spot, even against a one-way."""
+        others = np.unique(np.concatenate([nodes, self.start[snapped.segment], self.end[snapped.segment]]))
+        apart_km = straight_km(lat[nodes, None], lon[nodes, None], lat[others], lon[others])
+        waypoint, other = np.nonzero(apart_km < SAME_SPOT_KM)
+        here, there = nodes[waypoint], others[other]
+        return np.append(here, there), np.append(there, here), np.zeros(2 * len(here))
 
     def _pieces(self, snapped: Snapped) -> Iterator[tuple[int, int, int]]:
         """Each segment that has waypoints, cut at them."""
