@@ -72,7 +72,8 @@ def _why_none(trips: Trips, demand: Demand, period: Period) -> str:
             < straight_km(hub.lat, hub.lon, city.lat, city.lon)
         ):
             return f"no trip starts {where}. Latitude comes first: did you mean {hub.lon:g},{hub.lat:g}?"
-        return f"no trip starts {where}. The trips lie around {city.lat:g},{city.lon:g}; without --hub, one is found."
+        around = f"The trips lie around {city.lat:g},{city.lon:g}"
+        return f"no trip starts {where}. {around}; without --hub, one is found."
     counts = ", ".join(f"{count:,} {reason}" for reason, count in left_out.items() if reason != ELSEWHERE)
     hints = [_span(trips) * (OTHER_NIGHTS in left_out), _other_hours(period) * (DAYTIME in left_out)]
     return " ".join([f"no trip leaves from {where} {period}; left out: {counts}.", *filter(None, hints)])

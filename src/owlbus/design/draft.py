@@ -68,9 +68,7 @@ class Draft:
         off_map = self._share_off_map(ground)
         if not chosen and not self.fixed:
             if off_map:
-                raise InputError(
-                    f"{ground.roads.name}: the trips end off the map, so no stop can be placed. Is it of this city?"
-                )
+                raise InputError(f"{ground.roads.name}: the trips end off the map. Is it a map of this city?")
             raise InputError(
                 "there is nothing to place stops by: give trips, --stops FILE, or hotels on the map"
             )
@@ -121,7 +119,7 @@ class Draft:
         own = {site.id: {"fare": site.fare, "day_fare": None} for site in self.fixed if site.fare is not None}
         if own:
             self.notes.append(
-                f"{len(own)} stops keep the fares that they came with. `owlbus fares --reprice` sets new ones."
+                f"{len(own)} stops keep the fares that they came with; see `owlbus fares --reprice`."
             )
         return network.replace(stops=[stop.replace(**own.get(stop.id, {})) for stop in network.stops])
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from owlbus.model.compose import fare_at
 from owlbus.model.departure import BusType
 from owlbus.model.errors import InputError
 from owlbus.model.network import Network, NetworkStop
@@ -87,3 +88,50 @@ def with_fares(
 
     stops = tuple(map(priced, network.stops, network.distance_km[0][1:]))
     return network.replace(stops=stops, currency=formula.rules.currency)
+
+
+@dataclass(frozen=True)
+class FareRow:
+    """A stop's fares as the network has them. A taxi fare is None if it is not known in this currency."""
+
+    id: str
+    name: str
+    distance_km: float
+    fare: float
+    day_fare: float
+    taxi_fare: float | None
+    day_taxi_fare: float | None
+    by_formula: bool
+    capped: bool
+    over_cap: bool
+
+
+def compare_fares(network: Network, settings: Settings | None = None) -> list[FareRow]:
+    """Bus beside taxi for each stop, and whether its night fare is the one that `settings` give."""
+    formula = fare_formula(settings)
+    rules = formula.rules
+
+    def row(stop: NetworkStop, distance_km: float) -> FareRow:
+        taxi, day_taxi = stop.taxi_fare, stop.taxi_fare if stop.day_taxi_fare is None else stop.day_taxi_fare
+        if taxi is None and rules.currency == network.currency:
+            taxi, day_taxi = formula.taxi_fare(distance_km), formula.taxi_fare(distance_km, day=True)
+        by_formula = math.isclose(stop.fare, formula.fare(distance_km))
+        cap = (
+            rules.taxi_share * taxi
+            if taxi and rules.taxi_cap and distance_km > rules.taxi_flag_km
+            else math.inf
+        )
+        return FareRow(
+            stop.id,
+            stop.name,
+            distance_km,
+            stop.fare,
+            fare_at(stop, daytime=True),
+            taxi,
+            day_taxi,
+            by_formula=by_formula,
+            capped=by_formula and formula.is_capped(distance_km),
+            over_cap=stop.fare > cap + _SLACK,
+        )
+
+    return list(map(row, network.stops, network.distance_km[0][1:]))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ HOTEL_WITHIN_M = 2000
 MOST_HOTELS = 5000
 
 
-def opened(places: Places | None) -> PlaceTable | Sequence[Site]:
+def opened(places: Places | None, **reading: Any) -> PlaceTable | Sequence[Site]:
     """Check a file now, before the slow steps. A network file stands for its stops."""
     if not isinstance(places, str | os.PathLike):
         return places or ()
@@ -38,7 +39,7 @@ def opened(places: Places | None) -> PlaceTable | Sequence[Site]:
             Site(stop.lat, stop.lon, stop.name, id=stop.id, fare=stop.fare)
             for stop in read_network(places).stops
         ]
-    return PlaceTable(places)
+    return PlaceTable(places, **reading)
 
 
 def hotels_of(places: PlaceTable | Sequence[Site], hub: Place, *, refresh: bool) -> list[Site]:
@@ -80,7 +81,7 @@ def onto_streets(sites: Sequence[Site], streets: StreetMap) -> tuple[list[Site],
     points = [Waypoint(site.id, site.name or "unnamed", site.lat, site.lon) for site in sites]
     require_on_map(streets.name, points, halts.moved_m, streets.max_snap_m)
     moved = list(sites)
-    far = np.flatnonzero(halts.moved_m > ON_STREET_M)
+    far = np.flatnonzero(halts.moved_m > ON_STREET_M).tolist()
     for index in far:
         moved[index] = replace(sites[index], lat=round(halts.lat[index], 6), lon=round(halts.lon[index], 6))
     moves = ", ".join(f"{sites[index].id} by {halts.moved_m[index]:.0f} m" for index in far)

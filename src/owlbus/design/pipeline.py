@@ -74,7 +74,9 @@ def network_from_trips(
     supplied = not isinstance(stops, int | None)
     if supplied and fixed_stops is not None:
         raise InputError("give either all the stops or some fixed ones, not both")
-    settings = _with_options(settings or Settings(), stops, stop_method)
+    settings = settings or Settings()
+    count = None if supplied else stops
+    settings = settings.replace(design=settings.design.with_options(stops=count, stop_method=stop_method))
     period = Period(settings.timetable.night_start, settings.timetable.night_end, since, until, all_hours)
     hotel_table = given.opened(hotels)
     stop_table = given.opened(fixed_stops if isinstance(stops, int | None) else stops)
@@ -112,12 +114,6 @@ def network_from_trips(
     )
 
 
-def _with_options(settings: Settings, stops: object, stop_method: StopMethod | None) -> Settings:
-    options = {"stops": stops if isinstance(stops, int) else None, "stop_method": stop_method}
-    changes = {name: value for name, value in options.items() if value is not None}
-    return settings.replace(design=DesignSettings.parse(dict(settings.design) | changes, "design"))
-
-
 def _sources(
     roads: PathLike | RoadSource | None,
     street_map: PathLike | StreetMap | None,
@@ -142,7 +138,8 @@ def _doubts(
     if demand.why_none:
         yield f"Coverage is unknown: {demand.why_none}"
     elif 0 < demand.dropoffs.height < FEW_TRIPS_A_STOP * len(network.stops):
-        yield f"Only {demand.dropoffs.height:,} trips stand behind these stops, so other nights will be covered less well."
+        trips = demand.dropoffs.height
+        yield f"Only {trips:,} trips stand behind these stops, so other nights will be covered less well."
     for kind, table in tables.items():
         if network.timezone in _SHIFTED_ZONES and isinstance(table, PlaceTable) and not table.crs_given:
             yield (

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.cluster.vq import kmeans2, vq
 from scipy.special import expit
 
 from owlbus.design.coverage import best_sites
@@ -17,6 +18,8 @@ from owlbus.roads.source import RoadSource
 CELL_SHARE_OF_WALK = 1 / 8
 MOST_SITES = 12_000
 WEIGHT_UNITS = 1e7
+KMEANS_STARTS = 10
+KMEANS_STEPS = 50
 
 
 class Chosen(NamedTuple):
@@ -96,8 +99,6 @@ def _top_cells(ground: Ground, count: int) -> list[Chosen]:
 
 
 def _paper(ground: Ground, count: int) -> list[Chosen]:
-    from sklearn.cluster import KMeans
-
     settings = ground.settings
     middles_m, cell = _cells(np.vstack([ground.dropoffs_m, ground.hotels_m]), settings.cell_m)
     dropoffs, hotels = (
@@ -108,17 +109,19 @@ def _paper(ground: Ground, count: int) -> list[Chosen]:
     heavy_m = middles_m[weight > settings.cell_threshold]
     if not len(heavy_m):
         raise InputError(
-            f"the paper's method finds no cell that weighs more than {settings.cell_threshold:g}; the heaviest "
-            f"weighs {weight.max():.2f}. Give --hotels, lower design.cell_threshold, or use the default method."
+            f"the paper's method finds no cell that weighs more than {settings.cell_threshold:g}; "
+            f"the heaviest weighs {weight.max():.2f}. Give --hotels, lower design.cell_threshold, "
+            "or use the default method."
         )
     cells, on_map = ground.on_streets(heavy_m)
     cells, heavy_m = [stop for stop, usable in zip(cells, on_map, strict=True) if usable], heavy_m[on_map]
     if len(cells) <= count:
         return cells
-    clusters = KMeans(count, n_init=10, random_state=0).fit(heavy_m)
-    centres, on_map = ground.on_streets(clusters.cluster_centers_)
+    starts = (kmeans2(heavy_m, count, KMEANS_STEPS, minit="++", rng=seed)[0] for seed in range(KMEANS_STARTS))
+    centres_m = min(starts, key=lambda centres: float(np.square(vq(heavy_m, centres)[1]).sum()))
+    centres, on_map = ground.on_streets(centres_m)
     # A centre may be in a river. Its nearest cell then stands in.
-    stand_ins = clusters.transform(heavy_m).argmin(axis=0)
+    stand_ins = vq(centres_m, heavy_m)[0]
     return [
         centre if usable else cells[cell]
         for centre, usable, cell in zip(centres, on_map, stand_ins, strict=True)

@@ -1,6 +1,6 @@
 """Settings for designing a network and for its fares."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -58,6 +58,11 @@ class DesignSettings(Record):
     speed_kmh: Annotated[float, Field(ge=1, le=200), Number] = Field(
         30.0, description="The bus's speed where the source of distances gives no times."
     )
+
+    def with_options(self, **options: object) -> Self:
+        """These settings, with each option that is not None in place of its setting."""
+        given = {name: value for name, value in options.items() if value is not None}
+        return self.parse(dict(self) | given, "design")
 
 
 class FareSettings(Record):

@@ -1,0 +1,196 @@
+"""`owlbus design`"""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from owlbus.cli.reading import (
+    ColumnsOption,
+    CrsOption,
+    DateOrderOption,
+    EncodingOption,
+    SinceOption,
+    UntilOption,
+    load_trips,
+)
+from owlbus.cli.terminal import ConfigOption, JsonFlag, note, say, say_json
+from owlbus.model.errors import InputError
+
+if TYPE_CHECKING:
+    from owlbus.design.given import Places
+    from owlbus.model.departure import Place
+
+MAPPING, SYSTEMS = "ROLE=NAME,...", "wgs84|gcj02|bd09"
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command("design")(design)
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text)
+
+
+def design(
+    trips: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="TRIPS...", help="Past trips: CSV, TSV, gzip, Excel or Parquet; files or a folder."
+        ),
+    ] = None,
+    out: Annotated[
+        list[Path] | None,
+        _option("--out", "FILE", "The network; again for a .geojson or .csv export. [default: network.json]"),
+    ] = None,
+    report: Annotated[Path | None, _option("--report", "FILE.html", "Also write a report with maps.")] = None,
+    hub: Annotated[
+        str | None, _option("--hub", "LAT,LON", "The hub. [default: found from the trips]")
+    ] = None,
+    hub_name: Annotated[str | None, _option("--hub-name", "NAME", "What passengers call the hub.")] = None,
+    hub_rule: Annotated[str | None, _option("--hub-rule", "long-trips|paper", "How to find the hub.")] = None,
+    stops: Annotated[
+        str | None, _option("--stops", "K|FILE", "How many stops, or a table of your own. [default: 30]")
+    ] = None,
+    stop_method: Annotated[
+        str | None,
+        _option("--stop-method", "coverage|paper|top-cells", "How to choose stops. [default: coverage]"),
+    ] = None,
+    fixed_stops: Annotated[
+        Path | None, _option("--fixed-stops", "FILE", "Stops to keep; the rest are chosen.")
+    ] = None,
+    hotels: Annotated[
+        list[Path] | None, _option("--hotels", "FILE", "A table of hotels. [default: the map's]")
+    ] = None,
+    roads: Annotated[
+        str | None,
+        _option(
+            "--roads",
+            "FILE_OR_URL",
+            "An .osm.pbf map, an OSRM server, 'baidu', or a table. [default: estimate]",
+        ),
+    ] = None,
+    street_map: Annotated[
+        Path | None,
+        _option("--map", "FILE", "A map to place and name stops by, if --roads is another source."),
+    ] = None,
+    since: SinceOption = None,
+    until: UntilOption = None,
+    all_hours: Annotated[bool, typer.Option("--all-hours", help="Count daytime trips too.")] = False,
+    timezone: Annotated[
+        str | None, _option("--timezone", "ZONE", "Such as Asia/Shanghai. [default: by place]")
+    ] = None,
+    columns: ColumnsOption = None,
+    crs: CrsOption = None,
+    date_order: DateOrderOption = None,
+    encoding: EncodingOption = None,
+    hotel_columns: Annotated[
+        str | None, _option("--hotel-columns", MAPPING, "lat, lon, name, address, city.")
+    ] = None,
+    hotel_crs: Annotated[str | None, _option("--hotel-crs", SYSTEMS, "The hotels' coordinates.")] = None,
+    stop_columns: Annotated[
+        str | None, _option("--stop-columns", MAPPING, "lat, lon, id, name, fare.")
+    ] = None,
+    stop_crs: Annotated[str | None, _option("--stop-crs", SYSTEMS, "Your stops' coordinates.")] = None,
+    road_columns: Annotated[
+        str | None, _option("--road-columns", MAPPING, "from, to, distance, duration.")
+    ] = None,
+    refresh: Annotated[
+        bool, typer.Option("--refresh", help="Do not use cached replies of OSRM or Baidu.")
+    ] = False,
+    config: ConfigOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Choose a hub, stops and fares from trip history."""
+    from owlbus.cli.network_text import describe_design, design_json
+    from owlbus.design.given import opened
+    from owlbus.design.pipeline import network_from_trips
+    from owlbus.design.sources import open_roads
+    from owlbus.files.disk import write_file
+    from owlbus.files.documents import read_settings
+    from owlbus.files.networks import write_network
+    from owlbus.files.places import PlaceTable
+
+    count = int(stops) if stops and re.fullmatch(r"[-+]?\d{1,9}", stops) else None
+    stops_file = stops if count is None else None
+    out = out or [Path("network.json")]
+    _require_outputs(
+        [*out, report], [*(trips or ()), *(hotels or ()), stops_file, fixed_stops, roads, street_map, config]
+    )
+    settings = read_settings(config)
+    options = {"stops": count, "stop_method": stop_method, "hub_rule": hub_rule}
+    settings = settings.replace(design=settings.design.with_options(**options))
+
+    def stop_table(path: Path | str | None) -> Places | None:
+        return opened(path, columns=stop_columns, crs=stop_crs, encoding=encoding) if path else None
+
+    # The small inputs come first, so that a slip in one is not found only after the trips are read.
+    inputs: dict[str, Any] = {
+        "hub": None if hub is None else _place(hub),
+        "stops": stop_table(stops_file),
+        "fixed_stops": stop_table(fixed_stops),
+        "hotels": hotels and PlaceTable(hotels, columns=hotel_columns, crs=hotel_crs, encoding=encoding),
+        "roads": roads
+        and open_roads(roads, settings.design, refresh=refresh, columns=road_columns, encoding=encoding),
+    }
+    reading = {"columns": columns, "crs": crs, "date_order": date_order, "encoding": encoding}
+    result = network_from_trips(
+        load_trips(trips, timezone=timezone, **reading) if trips else None,
+        settings,
+        **{name: value for name, value in inputs.items() if value},
+        hub_name=hub_name,
+        street_map=street_map,
+        timezone=timezone,
+        since=since,
+        until=until,
+        all_hours=all_hours,
+        compare=report is not None,
+        refresh=refresh,
+    )
+    for path in out:
+        write_network(result.network, path)
+    if report:
+        from owlbus.report import design_report
+
+        write_file(report, design_report(result, settings=result.settings))
+    if as_json:
+        say_json(design_json(result))
+    else:
+        say(describe_design(result))
+    written = ", ".join(str(path) for path in (*out, report) if path)
+    note("\n".join([*(f"Note: {text}" for text in result.notes), f"Wrote {written}"]))
+
+
+def _place(text: str) -> Place:
+    from owlbus.model.departure import Place
+
+    try:
+        lat, lon = map(
+            float, re.split(r"[,;\s]+", unicodedata.normalize("NFKC", text).replace("−", "-").strip("() "))
+        )
+    except ValueError:
+        raise InputError(f'--hub: give LAT,LON in degrees, such as 37.6164,-122.3863, not "{text}"') from None
+    if abs(lon) <= 90 < abs(lat) <= 180:
+        raise InputError(f"--hub: latitude comes first. Did you mean {lon},{lat}?")
+    return Place.parse({"lat": lat, "lon": lon}, "--hub")
+
+
+def _require_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None]) -> None:
+    """Only a network file may be both read and written."""
+    from owlbus.files.disk import require_writable
+
+    taken = {os.path.realpath(path) for path in inputs if path and Path(path).suffix.lower() != ".json"}
+    for path in filter(None, outputs):
+        require_writable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(
+                f"{path}: cannot write it: this command also reads or writes it. Give another name."
+            )
+        taken.add(os.path.realpath(path))
