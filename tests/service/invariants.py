@@ -5,7 +5,8 @@ from sqlalchemy import text
 MUST_BE_EMPTY = {
     "an overfilled bus": """
         SELECT t.id FROM trips t JOIN bookings b ON b.trip_id = t.id
-        WHERE b.status IN ('confirmed', 'boarded', 'completed') GROUP BY t.id, t.seats HAVING sum(b.seats) > t.seats""",
+        WHERE b.status IN ('confirmed', 'boarded', 'completed')
+        GROUP BY t.id, t.seats HAVING sum(b.seats) > t.seats""",
     "a bus on two trips": "SELECT bus FROM trips WHERE ended_at IS NULL GROUP BY bus HAVING count(*) > 1",
     "a trip by a bus out of service": """
         SELECT t.id FROM trips t JOIN out_of_service o ON o.bus = t.bus WHERE t.ended_at IS NULL""",
@@ -14,9 +15,11 @@ MUST_BE_EMPTY = {
         WHERE b.status IN ('confirmed', 'boarded')
         AND (t.id IS NULL OR t.ended_at IS NOT NULL OR t.departure <> b.departure)""",
     "a bus for someone who has no seat": """
-        SELECT id FROM bookings WHERE status IN ('waiting', 'cancelled', 'declined') AND trip_id IS NOT NULL""",
+        SELECT id FROM bookings WHERE status IN ('waiting', 'cancelled', 'declined')
+        AND trip_id IS NOT NULL""",
     "a trip of an unpublished departure": """
-        SELECT t.id FROM trips t JOIN departures d ON d.departure = t.departure WHERE d.published_at IS NULL""",
+        SELECT t.id FROM trips t JOIN departures d ON d.departure = t.departure
+        WHERE d.published_at IS NULL""",
     "a decline with no reason": "SELECT id FROM bookings WHERE status = 'declined' AND reason IS NULL",
     "a ride before its booking": """
         SELECT b.id FROM bookings b JOIN trips t ON b.trip_id = t.id WHERE t.leaves_at < b.booked_at""",
