@@ -26,12 +26,11 @@ class Figure(NamedTuple):
 
 
 class Bar(NamedTuple):
-    """A table cell with a bar from `start` to `end`, as shares of the column's width."""
+    """A table cell with a bar that fills `share` of its width."""
 
     text: str
-    end: float
+    share: float
     colour: str = BLUE
-    start: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ Spec = dict[str, Any]
 Writer = Callable[[float], str]
 
 # The page scales a drawing from a phone's width up to half a desktop's; the type is legible at both.
-WIDTH, HEIGHT = 390, 225
-CHARACTERS_ACROSS = 52
+WIDTH, HEIGHT = 390, 232
+CHARACTERS_ACROSS = 55
 MOST_LABELLED = 7
 INK, MUTED, GRID = "#1b2434", "#566173", "#e4e8ee"
 
@@ -41,7 +41,7 @@ _STYLE: Spec = {
         "titleAngle": 0,
         "titleAlign": "left",
         "titleX": 0,
-        "titleY": -7,
+        "titleY": -15,
     },
 }
 
@@ -90,8 +90,7 @@ def columns(
         layers = [{"mark": {"type": "bar"}, "encoding": encoding | offset}]
     if layout == "stacked" and len(rows) <= min(len(labels), MOST_LABELLED):
         layers.append(_values_on_bars(encoding))
-    names = {"name": "names", "value": [label.split("\n") for label in labels]}
-    return _chart(title, {"params": [names], "data": {"values": rows}, "layer": layers}, series, note)
+    return _chart(title, {"params": [_names(labels)], "data": {"values": rows}, "layer": layers}, series, note)
 
 
 def curves(
@@ -111,13 +110,31 @@ def curves(
         if value is not None
     ]
     whole = all(float(at).is_integer() for each in series for at in each.at)
-    ticks = {"tickCount": 6, "labelFlush": True} | ({"tickMinStep": 1, "format": ",d"} if whole else {})
+    ticks = {"tickCount": 6} | ({"tickMinStep": 1, "format": ",d"} if whole else {})
     across = {"field": "x", "type": "quantitative", "title": x.title, "axis": ticks}
     encoding = _encoding(series, y) | {
-        "x": across | {"scale": {"zero": False, "nice": not any(each.joined for each in series)}}
+        "x": across | {"scale": {"zero": False, "nice": False, "padding": 12}}
     }
     layers = _curve(encoding, series) + (_ring(*ring) if ring else [])
     return _chart(title, {"data": {"values": rows}, "layer": layers}, series, note)
+
+
+def steps(title: str, bars: Sequence[tuple[str, float, float, str]], y: Axis) -> Chart:
+    """A waterfall. A bar is its label, where it starts, its amount and its colour."""
+    series = [Series(label, colour, ()) for label, _, _, colour in bars]
+    rows = [
+        {"x": x, "series": x, "y": max(start, start + amount), "low": min(start, start + amount)}
+        | {"text": y.write(amount), "tip": f"{label}: {y.write(amount)}"}
+        for x, (label, start, amount, _) in enumerate(bars)
+    ]
+    labels = [each.name for each in series]
+    encoding = _encoding(series, y) | {"x": _label_axis(None, len(bars), 1)}
+    layers = [{"mark": "bar", "encoding": encoding | {"y2": {"field": "low"}}}, _values_on_bars(encoding)]
+    return _chart(title, {"params": [_names(labels)], "data": {"values": rows}, "layer": layers}, (), "")
+
+
+def _names(labels: Sequence[str]) -> Spec:
+    return {"name": "names", "value": [label.split("\n") for label in labels]}
 
 
 def _point_names(series: Series) -> Sequence[str]:

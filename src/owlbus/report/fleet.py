@@ -9,6 +9,7 @@ from owlbus.report.charts import Axis, Series, curves
 from owlbus.report.maps import backdrop
 from owlbus.report.page import render
 from owlbus.report.simulation import nights_words, replay_sections, service_words
+from owlbus.report.studies import study_sections
 from owlbus.report.words import NOTHING, Money, buses, count, listing, measure, percent, sentence
 from owlbus.simulation import FleetOption, FleetStudy, Studies
 
@@ -28,15 +29,16 @@ def fleet_report(study: FleetStudy, *, studies: Studies | None = None) -> str:
         title=phrases.title(network),
         answer=_answer(study, money),
         figures=_figures(study.recommended, money) if study.recommended else [],
-        assumptions=list(dict.fromkeys((*study.assumptions, *simulation.assumptions))),
+        assumptions=[money.restyled(text) for text in study.assumptions],
         sections=[
             _fleets_section(study, money),
-            *replay_sections(simulation, studies, money),
+            *replay_sections(simulation, money),
             *_fares_section(study, money),
+            *study_sections(simulation, studies, money),
         ],
-        backdrop=backdrop(network.hub, network),
+        backdrop=backdrop(network.hub, network, simulation.demand.pickups),
         notice=phrases.notice(network),
-        warnings=list(dict.fromkeys((*study.notes, *simulation.notes, *(studies.notes if studies else ())))),
+        warnings=phrases.warnings(study.notes, network),
     )
     return render(page, simulation.settings.report)
 
@@ -44,10 +46,7 @@ def fleet_report(study: FleetStudy, *, studies: Studies | None = None) -> str:
 def _answer(study: FleetStudy, money: Money) -> list[str]:
     best = study.recommended
     if best is None:
-        shown = phrases.fleet_words(study.simulation.settings.fleet)
-        opening = sentence(
-            "<b>No fleet that was tried is within the limits.</b> This report shows {}.", shown
-        )
+        opening = sentence("<b>{}</b> {}", *map(money.restyled, (study.verdict[0], " ".join(study.verdict[1:]))))
         return [opening, *service_words(study.simulation)]
     fleet, nightly = phrases.fleet_words(best.fleet), best.profit_per_night
     spread = (
@@ -75,7 +74,10 @@ def _answer(study: FleetStudy, money: Money) -> list[str]:
 
 
 def _years(option: FleetOption) -> str:
-    return "never" if option.payback_years is None else measure(option.payback_years, "years", 1)
+    years = option.payback_years
+    if years is None:
+        return "never"
+    return measure(years, "years", 1) if years >= 2 else count(max(years * 12, 1), "month")
 
 
 def _figures(best: FleetOption, money: Money) -> list[Figure]:
@@ -88,13 +90,9 @@ def _figures(best: FleetOption, money: Money) -> list[Figure]:
 
 
 def _fleets_section(study: FleetStudy, money: Money) -> Section:
-    allowed = sum(not option.ruled_out for option in study.options)
-    limits = f", of which {allowed or 'none'} {'is' if allowed < 2 else 'are'} within the limits"
     lead = (
-        f"The same nights were replayed with {count(len(study.options), 'fleet')}"
-        f"{limits if allowed < len(study.options) else ''}. Net is the profit of an average night, less "
-        "standing costs and that night's share of the buses' price. The sections after this one show "
-        f"{phrases.fleet_words(study.simulation.settings.fleet)}."
+        "Net is the profit of an average night, less standing costs and that night's share of the buses' "
+        f"price. The sections after this one show {phrases.fleet_words(study.simulation.settings.fleet)}."
     )
     net = Axis(f"{money.unit} a night", money)
     carried = Axis("% of seats requested", lambda share: percent(share, 100))
@@ -104,7 +102,7 @@ def _fleets_section(study: FleetStudy, money: Money) -> Section:
             study, "Passengers carried", carried, lambda option: 100 * (option.totals.share_carried or 0)
         ),
     ]
-    return Section("Fleets", [lead], [*blocks, _fleet_table(study, money)])
+    return Section("Fleets", [money.restyled(" ".join(study.verdict)), lead], [*blocks, _fleet_table(study, money)])
 
 
 def _by_size(study: FleetStudy, title: str, y: Axis, figure: Callable[[FleetOption], float]) -> Chart:
@@ -126,7 +124,7 @@ def _by_size(study: FleetStudy, title: str, y: Axis, figure: Callable[[FleetOpti
     if mixed:
         series[-1] = series[-1]._replace(colour=SERIES[-1], joined=False)
     best = study.recommended
-    ring = (best.buses, figure(best), "Best") if best else None
+    ring = (best.buses, figure(best), "Chosen") if best else None
     return curves(title, series, Axis("buses in the fleet", buses), y, ring=ring)
 
 

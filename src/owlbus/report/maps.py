@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from itertools import pairwise
+
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike
 
 from owlbus.model import polyline
@@ -14,16 +17,22 @@ Layer = dict[str, object]
 
 STREET_KINDS = ("minor", "main", "motorway")
 LARGEST_CELL_DEG = 0.01
+GROUND = "#e1e6ed"
 HEAT = ("#fbe3a1", "#f6b85a", "#e9803a", "#c8452d", "#7d1d3f")
 
 
-def backdrop(hub: Place, network: Network | None) -> Mapping[str, object]:
-    """What lies under every map of a page: the hub, and the streets if there are any."""
+def backdrop(hub: Place, network: Network | None, pickups: pl.DataFrame | None = None) -> Mapping[str, object]:
+    """What lies under every map of a page: the hub and the streets; with none, the grid of `pickups`."""
     streets = network.streets if network else ()
+    ground = None
+    if not streets and pickups is not None and len(pickups):
+        ground = _cells(pickups, GROUND, _cell_size(pickups))
+    credits = (network and network.credit, ground and "Grey: where taxis pick up")
     return {
         "hub": place(hub, hub.name or "Hub"),
         "streets": [[street.line for street in streets if street.kind == kind] for kind in STREET_KINDS],
-        "credit": network.credit if network else None,
+        "ground": ground,
+        "credit": " · ".join(str(credit) for credit in credits if credit),
     }
 
 
@@ -67,23 +76,23 @@ def around(layers: Sequence[Layer], places: Sequence[Place]) -> Mapping[str, obj
     return view(layers, [each.lat for each in places], [each.lon for each in places])
 
 
-def heat(lat: ArrayLike, lon: ArrayLike, counts: ArrayLike) -> tuple[list[Layer], list[Key]]:
-    """The cells of a grid, shaded in classes that grow by a constant factor, and their legend."""
-    lats, lons, weights = np.asarray(lat), np.asarray(lon), np.asarray(counts)
-    cell_deg = _cell_size(lats), _cell_size(lons)
-    floors = np.geomspace(1, max(weights.max(), 2), len(HEAT), endpoint=False)
-    edges = sorted({int(float(f"{floor:.1g}")) for floor in floors})
-    classes = np.searchsorted(edges, weights, side="right") - 1
-    layers: list[Layer] = []
-    legend = []
-    for rank, (low, colour) in enumerate(zip(edges, HEAT[-len(edges) :], strict=True)):
-        high = edges[rank + 1] - 1 if rank + 1 < len(edges) else None
-        label = f"{low:,} or more" if high is None else f"{low:,}" if high == low else f"{low:,}–{high:,}"
-        points = packed(lats[classes == rank], lons[classes == rank])
-        layers.append({"kind": "cells", "points": points, "colour": colour, "size": cell_deg})
-        legend.append(Key(label, colour))
+def heat(pickups: pl.DataFrame) -> tuple[list[Layer], list[Key]]:
+    """A grid (lat, lon, trips), shaded in classes that grow by a constant factor, and its legend."""
+    most = int(pickups["trips"].to_numpy().max())
+    floors = np.geomspace(1, max(most, 2), len(HEAT), endpoint=False)
+    edges = sorted({min(int(float(f"{floor:.1g}")), most) for floor in floors})
+    size = _cell_size(pickups)
+    layers, legend = [], []
+    for (low, past), colour in zip(pairwise([*edges, most + 1]), HEAT[-len(edges) :], strict=True):
+        layers.append(_cells(pickups.filter(pl.col("trips").is_between(low, past - 1)), colour, size))
+        legend.append(Key(f"{low:,}" if past == low + 1 else f"{low:,}–{past - 1:,}", colour))
     return layers, legend
 
 
-def _cell_size(centres: ArrayLike) -> float:
-    return float(np.diff(np.unique(np.asarray(centres).round(6))).min(initial=LARGEST_CELL_DEG))
+def _cells(grid: pl.DataFrame, colour: str, size: Sequence[float]) -> Layer:
+    return {"kind": "cells", "points": packed(grid["lat"], grid["lon"]), "colour": colour, "size": size}
+
+
+def _cell_size(grid: pl.DataFrame) -> list[float]:
+    gaps = (np.diff(np.unique(grid[axis].to_numpy().round(6))) for axis in ("lat", "lon"))
+    return [float(gap.min(initial=LARGEST_CELL_DEG)) for gap in gaps]

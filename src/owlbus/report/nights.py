@@ -12,11 +12,11 @@ from owlbus.report import phrases
 from owlbus.report.blocks import AMBER, BLUE, GREY, RED, TEAL, Bar, Chart, Section, Table
 from owlbus.report.charts import Axis, Series, columns
 from owlbus.report.money import waterfall
-from owlbus.report.words import Money, count, day, measure, number, percent
+from owlbus.report.words import Money, count, day, listing, measure, number, percent
 from owlbus.simulation import DepartureFigures, Simulation
 
 MINUTES = Axis("minutes", lambda minutes: measure(minutes, "min"))
-MOST_WAIT_BINS = 14
+MOST_WAIT_BINS = 10
 
 
 def money_section(simulation: Simulation, money: Money) -> Section:
@@ -179,7 +179,9 @@ def _outcomes(simulation: Simulation) -> Table:
         [label, Bar(number(seats / nights, 1), seats / most, colour), percent(seats, everyone)]
         for label, seats, colour in groups
     ]
-    note = f"{count(everyone, 'passenger')} took a taxi from the hub in service hours."
+    others = [f"{number(trips)} {reason}" for reason, trips in simulation.demand.left_out.items()]
+    note = f"In all, {count(everyone, 'passenger')} took a taxi from the hub in service hours."
+    note += f" The history's other trips are left out: {listing(others)}." if others else ""
     header = ["Outcome", "Passengers a night", "Share"]
     return Table("What becomes of the hub's passengers", header, rows, "<<>", wide=False, note=note)
 
@@ -192,5 +194,6 @@ def _journey(simulation: Simulation) -> Table:
         ("Walk from the stop", totals.walk_m, "m"),
     )
     rows = [[name, measure(spread.median, unit), measure(spread.p90, unit)] for name, spread, unit in legs]
-    header = ["Part", "Half, at most", "Nine in ten, at most"]
-    return Table("The journey of those carried", header, rows, "<>>", wide=False)
+    note = "Half of passengers are within the median, and nine in ten within the 90th percentile."
+    header = ["Part", "Median", "90th percentile"]
+    return Table("The journey of those carried", header, rows, "<>>", wide=False, note=note)

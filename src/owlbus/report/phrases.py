@@ -38,3 +38,8 @@ def notice(network: Network | None) -> str | None:
         return None
     note = network.note and network.note.rstrip(". ") + "."
     return " ".join(filter(None, (note, ESTIMATE_NOTICE if network.estimated else None))) or None
+
+
+def warnings(notes: Sequence[str], network: Network) -> list[str]:
+    """The notes that `notice` has not already given."""
+    return [note for note in notes if note not in (network.note, ESTIMATE_NOTICE)]

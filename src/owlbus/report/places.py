@@ -60,7 +60,7 @@ def stop_map(title: str, stops: Sequence[Place], colour: str, frame: Sequence[Pl
 
 def pickup_map(network: Network, pickups: pl.DataFrame, marks: Sequence[Place] = ()) -> Map:
     """The heat map of `pickups` (lat, lon, trips), with other places that could be the hub."""
-    layers, legend = maps.heat(pickups["lat"], pickups["lon"], pickups["trips"])
+    layers, legend = maps.heat(pickups)
     if marks:
         layers.append(maps.pins(marks, [mark.name or "" for mark in marks], VIOLET, [1] * len(marks)))
         legend.append(Key("Runner-up for the hub", VIOLET))
@@ -70,7 +70,7 @@ def pickup_map(network: Network, pickups: pl.DataFrame, marks: Sequence[Place] =
         for axis in ("lat", "lon")
     )
     view = maps.view(layers, [*lat, network.hub.lat], [*lon, network.hub.lon])
-    note = "Every night pickup in the trip history, not only those at the hub."
+    note = "Every pickup on these nights, not only those at the hub."
     return Map("Taxi pickups at night, in each cell", view, legend, note=note)
 
 

@@ -33,11 +33,11 @@ def simulation_report(simulation: Simulation, *, studies: Studies | None = None)
             Figure(measure(totals.wait_min.median, "min"), "median wait at the hub"),
             Figure(number(totals.peak_buses), "buses out at the peak"),
         ],
-        assumptions=simulation.assumptions,
-        sections=replay_sections(simulation, studies, money),
-        backdrop=backdrop(network.hub, network),
+        assumptions=[money.restyled(text) for text in simulation.assumptions],
+        sections=[*replay_sections(simulation, money), *study_sections(simulation, studies, money)],
+        backdrop=backdrop(network.hub, network, simulation.demand.pickups),
         notice=phrases.notice(network),
-        warnings=list(dict.fromkeys((*simulation.notes, *(studies.notes if studies else ())))),
+        warnings=phrases.warnings(simulation.notes, network),
     )
     return render(page, simulation.settings.report)
 
@@ -48,14 +48,13 @@ def nights_words(simulation: Simulation) -> str:
     return f"{count(len(nights), 'night')}, {period(nights[0].night, nights[-1].night)}"
 
 
-def replay_sections(simulation: Simulation, studies: Studies | None, money: Money) -> list[Section]:
+def replay_sections(simulation: Simulation, money: Money) -> list[Section]:
     """The evidence on one fleet."""
     return [
         money_section(simulation, money),
         waiting_section(simulation),
         routes_section(simulation, money),
         _stops_section(simulation, money),
-        *(study_sections(simulation, studies, money) if studies else ()),
     ]
 
 
@@ -65,17 +64,19 @@ def service_words(simulation: Simulation) -> list[str]:
     if not totals.carried:
         return []
     nightly = count(totals.carried / len(simulation.nights), "passenger")
-    everyone = float(simulation.demand.trips["seats"].sum())
+    chosen = simulation.settings.simulation
+    who = "everyone" if chosen.take_up == 1 else f"{percent(chosen.take_up)} of those"
+    within = "" if chosen.max_walk_m is None else f" to within {measure(chosen.max_walk_m, 'm')} of a stop"
     return [
         sentence(
-            "It carries <b>{} a night</b>: {} of those who book, and {} of all who now take a taxi. "
-            "Half of them <b>wait {} or less</b>, and nine in ten at most {}.",
+            "It carries <b>{} a night</b>, {} of those who book. Half of them <b>wait {} or less</b>, and "
+            "nine in ten at most {}.",
             nightly,
             percent(totals.share_carried),
-            percent(totals.carried, everyone),
             measure(totals.wait_min.median, "min"),
             measure(totals.wait_min.p90, "min"),
-        )
+        ),
+        f"This assumes that {who} now taking a taxi{within} would book the bus.",
     ]
 
 

@@ -18,8 +18,10 @@ class _Ran(NamedTuple):
     totals: Figures
 
 
-def study_sections(simulation: Simulation, studies: Studies, money: Money) -> list[Section]:
+def study_sections(simulation: Simulation, studies: Studies | None, money: Money) -> list[Section]:
     """A section for each study that has figures."""
+    if studies is None:
+        return []
     study = _Study(simulation, studies, money)
     sections = (study.sizes(), study.counts(), study.methods(), study.assumptions())
     return [section for section in sections if section]
@@ -57,8 +59,8 @@ class _Study:
         best = max(ran, key=lambda each: (round(each.totals.profit), -each.variant.buses))
         last = ran[-1]
         lead = (
-            f"With {count(best.variant.seats, 'seat')} to a bus, the result before buying any is best with "
-            f"{best.name}: {self.nightly(best)} a night, carrying {percent(best.totals.share_carried)}."
+            f"With {count(best.variant.seats, 'seat')} each, and leaving their price aside, {best.name} would "
+            f"do best: {self.nightly(best)} a night, carrying {percent(best.totals.share_carried)}."
         )
         if last is not best:
             most = percent(last.totals.share_carried)

@@ -1,5 +1,6 @@
 """Numbers, dates and lists as a reader would write them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -83,3 +84,8 @@ class Money:
             return measure(amount, self.currency, decimals) if self.currency else number(amount, decimals)
         sign = "−" if round(amount, decimals) < 0 else ""
         return f"{sign}{self.unit}{number(abs(amount), decimals)}"
+
+    def restyled(self, text: str) -> str:
+        """`text`, with amounts such as `1,200 EUR` written as the rest of the page writes them."""
+        amount = rf"(-?\d[\d,]*(\.\d+)?) {re.escape(self.currency)}(?!\w)"
+        return re.sub(amount, lambda found: self(float(found[1].replace(",", "")), 2 if found[2] else 0), text)

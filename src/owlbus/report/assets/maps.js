@@ -57,13 +57,16 @@ function addBackdrop(map) {
   if (credit) L.control.attribution({ prefix: false }).addAttribution(element("span", credit).outerHTML).addTo(map);
   if (backdrop.tiles) L.tileLayer(backdrop.tiles.url, { opacity: 0.7 }).addTo(map);
   else streets.forEach((lines, rank) => L.polyline(lines, { ...STREET_STYLES[rank], interactive: false }).addTo(map));
+  if (backdrop.ground && !backdrop.tiles) LAYERS.cells(backdrop.ground).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
 }
 
-function addHub(map, focus) {
+// On a heat map the hub is a ring, so that its own cell shows.
+function addHub(map, focus, hollow) {
   const { lat, lon, name } = backdrop.hub;
   const direction = lon > focus.getCenter().lng ? "left" : "right";
-  L.circleMarker([lat, lon], { radius: 7, color: NIGHT, weight: 3, fillColor: "#ffc857", fillOpacity: 1, pane: "markerPane" })
+  const look = hollow ? { radius: 10, weight: 2, fill: false } : { radius: 7, weight: 3 };
+  L.circleMarker([lat, lon], { ...look, color: NIGHT, fillColor: "#ffc857", fillOpacity: 1, pane: "markerPane", interactive: false })
     .bindTooltip(element("span", name), { permanent: true, direction, offset: [direction === "left" ? -6 : 6, 0], className: "hub-name" })
     .addTo(map);
 }
@@ -103,7 +106,7 @@ function makeMap(block, data, preferWhole = false) {
   addFraming(map, focus, preferWhole);
   addBackdrop(map);
   data.layers.forEach((layer) => LAYERS[layer.kind](layer).addTo(map));
-  addHub(map, focus);
+  addHub(map, focus, data.layers.some((layer) => layer.kind === "cells"));
   return map;
 }
 

@@ -40,7 +40,7 @@ class RouteMap {
     this.part(".departure").selectedIndex = s;
     this.part(".previous").disabled = this.position === 0;
     this.part(".next").disabled = this.position === this.order.length - 1;
-    const when = night.label ? [element("b", `${night.label}, ${this.step.label}. `)] : [];
+    const when = night.label ? [element("b", `Night of ${night.label}, ${this.step.label}. `)] : [];
     this.part(".summary").replaceChildren(...when, this.step.summary);
     this.part(".runs").replaceChildren(...this.step.runs.map((run, index) => this.listed(run, index)));
     this.drawTimeline(night, n);

@@ -1,0 +1,189 @@
+"""The report on a designed network."""
+
+import polars as pl
+
+from owlbus.design.fares import fare_formula
+from owlbus.design.result import Design, with_walks
+from owlbus.model.departure import Place
+from owlbus.model.geo import straight_km
+from owlbus.report import phrases, places
+from owlbus.report.blocks import BLUE, GREY, SERIES, Bar, Block, Figure, Page, Section, Table
+from owlbus.report.maps import backdrop
+from owlbus.report.page import render
+from owlbus.report.words import Money, count, measure, number, percent, period, sentence
+
+NEAR_M, FAR_M = 500, 800
+
+_METHODS = {
+    "coverage": "the places that leave the shortest walks",
+    "paper": "cells weighed by drop-offs and hotels, then clustered",
+    "top-cells": "the cells with the most drop-offs",
+}
+
+
+def design_report(design: Design) -> str:
+    """HTML for a network: its stops and whom they reach, its fares, its hub, and the data behind it.
+
+    A design made with `compare=True` also shows the stops of each method.
+    """
+    network = design.network
+    money = Money(network.currency)
+    trips = design.demand.rename({"passengers": "seats"})
+    sections = (
+        _stops_section(design, trips, money),
+        _methods_section(design, trips),
+        _hub_section(design),
+        _data_section(design),
+    )
+    page = Page(
+        kind="Network design",
+        title=phrases.title(network),
+        answer=_answer(design, trips, money),
+        figures=_figures(design, trips, money),
+        assumptions=_assumptions(design, trips, money),
+        sections=[section for section in sections if section],
+        backdrop=backdrop(network.hub, network, design.pickups),
+        notice=phrases.notice(network),
+        warnings=phrases.warnings((*design.notes, *(design.trips.notes if design.trips else ())), network),
+    )
+    return render(page, design.settings.report)
+
+
+def _nights(trips: pl.DataFrame) -> int:
+    return max(trips["night"].n_unique(), 1)
+
+
+def _answer(design: Design, trips: pl.DataFrame, money: Money) -> list[str]:
+    network = design.network
+    stops, km = count(len(network.stops), "stop"), network.distance_km[0][1:]
+    reach = " to ".join(dict.fromkeys((number(min(km)), number(max(km)))))
+    fares = f"The drive from the hub is {reach}\N{NO-BREAK SPACE}km. {places.fare_words(network, money)}"
+    if trips.is_empty():
+        return [sentence("<b>The network has {}.</b> With no trips, its coverage is unknown.", stops), fares]
+    opening = sentence(
+        "<b>With {}, {} of passengers end within {} of one</b>, and {} within {}.",
+        stops,
+        percent(design.coverage[NEAR_M]),
+        measure(NEAR_M, "m"),
+        percent(design.coverage[FAR_M]),
+        measure(FAR_M, "m"),
+    )
+    return [opening, fares]
+
+
+def _figures(design: Design, trips: pl.DataFrame, money: Money) -> list[Figure]:
+    stops = design.network.stops
+    figures = [
+        Figure(number(len(stops)), "stop" if len(stops) == 1 else "stops"),
+        Figure(money(sum(stop.fare for stop in stops) / len(stops), 2), "mean fare of a stop"),
+    ]
+    if not trips.is_empty():
+        figures[1:1] = [
+            Figure(number(float(trips["seats"].sum()) / _nights(trips)), "taxi passengers a night from the hub"),
+            Figure(percent(design.coverage[FAR_M]), f"end within {measure(FAR_M, 'm')} of a stop"),
+        ]
+    return figures
+
+
+def _assumptions(design: Design, trips: pl.DataFrame, money: Money) -> list[str]:
+    network, fares, hours = design.network, design.settings.fares, design.period
+    formula = fare_formula(design.settings)
+    said = []
+    if not trips.is_empty():
+        nights = trips["night"].sort()
+        when = "at any hour" if hours.all_hours else f"from {hours.night_start:%H:%M} to {hours.night_end:%H:%M}"
+        said += [
+            f"Demand is the {count(len(trips), 'taxi trip')} that left from within {network.hub_radius_km:g} km "
+            f"of the hub, {when} ({network.timezone}), on {count(_nights(trips), 'night')}: "
+            f"{period(nights[0], nights[-1])}.",
+            "Coverage is measured on those same trips, so other nights will be covered a little less well.",
+            "A walk is a straight line from the nearest stop to the destination.",
+        ]
+    if design.hotels:
+        said.append(f"The design knows of {count(len(design.hotels), 'hotel')}.")
+    if network.distance_source:
+        said.append(f"Distances and times: {network.distance_source}.")
+    cap = f", and at most {percent(fares.taxi_share)} of the taxi's" if fares.taxi_cap else ""
+    return [
+        *said,
+        f"The fare formula is {money(formula.base, 2)} plus {money(formula.per_km, 2)} a km{cap}.",
+        f"A taxi costs {money(fares.taxi_flag_fall, 2)} for {fares.taxi_flag_km:g} km, then "
+        f"{money(fares.taxi_per_km, 2)} a km.",
+    ]
+
+
+def _stops_section(design: Design, trips: pl.DataFrame, money: Money) -> Section:
+    network, near = design.network, trips.filter(pl.col("walk_m") <= FAR_M)
+    blocks: list[Block] = [
+        places.coverage_map(network, trips, FAR_M),
+        *([] if trips.is_empty() else [places.walk_curves({"Passengers": trips})]),
+        places.fare_chart(network, money),
+        places.stop_table(network, near, _nights(trips), money),
+    ]
+    lead = f"A stop's passengers are those who end within {measure(FAR_M, 'm')} of it, and nearer to no other."
+    return Section("Stops and fares", [] if trips.is_empty() else [lead], blocks)
+
+
+def _methods_section(design: Design, trips: pl.DataFrame) -> Section | None:
+    if len(design.alternatives) < 2 or trips.is_empty():
+        return None
+    choices = {
+        method: [Place(lat=stop.lat, lon=stop.lon) for stop in choice.stops]
+        for method, choice in design.alternatives.items()
+    }
+    frame = [stop for stops in choices.values() for stop in stops]
+    blocks: list[Block] = [
+        places.stop_map(
+            f"{method}: {percent(design.alternatives[method].coverage[NEAR_M])} within {measure(NEAR_M, 'm')}",
+            stops,
+            colour,
+            frame,
+            f"{count(len(stops), 'stop')}: {_METHODS[method]}.",
+        )
+        for (method, stops), colour in zip(choices.items(), SERIES, strict=False)
+    ]
+    blocks.append(places.walk_curves({method: with_walks(trips, stops) for method, stops in choices.items()}))
+    lead = f"Ways to choose stops, on the same trips. The network uses {design.settings.design.stop_method}."
+    return Section("Stop methods", [lead], blocks)
+
+
+def _hub_section(design: Design) -> Section | None:
+    if design.pickups.is_empty():
+        return None
+    hub, chosen = design.network.hub, design.settings.design
+    long = f"{chosen.long_trip_km:g} km or more"
+    rule = "the most pickups" if chosen.hub_rule == "paper" else f"the most trips of {long}"
+    how = "was given." if design.hub_given else f"is the place with {rule}."
+    marks, rows, marked = [], [], []
+    for rank, each in enumerate(design.hub_candidates, start=1):
+        km = float(straight_km(hub.lat, hub.lon, each.lat, each.lon))
+        if km <= design.network.hub_radius_km:
+            marked.append(rank - 1)
+        else:
+            marks.append(Place(lat=each.lat, lon=each.lon, name=f"Place {rank}: {count(each.trips, 'pickup')}"))
+        where = f"{each.lat:.4f}, {each.lon:.4f}"
+        rows.append([str(rank), where, measure(km, "km", 1), number(each.trips), number(each.long_trips)])
+    header = ["Place", "Lat, lon", "From the hub", "Pickups", f"Trips of {long}"]
+    blocks: list[Block] = [
+        places.pickup_map(design.network, design.pickups, marks),
+        Table(f"The places with {rule}", header, rows, "<<>>>", marked=marked),
+    ]
+    return Section("The hub", [f"The hub, at {hub.lat:.4f}, {hub.lon:.4f}, {how}"], blocks)
+
+
+def _data_section(design: Design) -> Section | None:
+    summary = design.trips
+    if summary is None:
+        return None
+    groups = [
+        ("Demand at the hub", len(design.demand), BLUE),
+        *((f"Left out: {reason}", trips, GREY) for reason, trips in design.left_out.items()),
+        *((f"Unusable: {reason}", trips, GREY) for reason, trips in summary.left_out.items()),
+    ]
+    most = max(trips for _, trips, _ in groups) or 1
+    rows: list[list[str | Bar]] = [
+        [label, number(trips), Bar(percent(trips, summary.rows), trips / most, colour)]
+        for label, trips, colour in groups
+    ]
+    lead = f"{count(summary.rows, 'row')} of trip history, of which {number(summary.kept)} could be used."
+    return Section("The data", [lead], [Table("What became of each row", ["", "Trips", "Share"], rows, "<><")])
