@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -64,6 +65,18 @@ class Demo:
         """The main report."""
         return self.folder / "report.html"
 
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        return {
+            "note": NOTE,
+            "report": str(self.report),
+            "files": [str(self.folder / name) for name in FILES],
+            "coverage": {f"{walk_m}_m": share for walk_m, share in self.design.coverage.items()},
+            "verdict": list(self.study.verdict),
+            "totals": self.study.simulation.totals.model_dump(mode="json"),
+            "plan": self.plan.model_dump(mode="json"),
+        }
+
 
 def run_demo(folder: PathLike = "owlbus-demo", *, seed: int = 0, progress: Progress | None = None) -> Demo:
     """Run every step on a synthetic city, offline, and leave the inputs and reports in `folder`.
@@ -80,7 +93,9 @@ def run_demo(folder: PathLike = "owlbus-demo", *, seed: int = 0, progress: Progr
         city, trips, design = _design_in(draft, seed)
         log.info("Replaying %d later nights with many fleets", REPLAY_NIGHTS)
         since = city.first_night + timedelta(DESIGN_NIGHTS)
-        study = study_fleets(design.network, trips, design.settings, since=since, resume=False, progress=progress)
+        study = study_fleets(
+            design.network, trips, design.settings, since=since, resume=False, progress=progress
+        )
         log.info("Comparing methods, bus sizes and assumptions")
         studies = run_studies(study.simulation, resume=False, progress=progress)
         log.info("Dispatching one departure and drawing the reports")
@@ -128,7 +143,9 @@ def _dispatch_in(draft: Path, design: Design, simulation: Simulation) -> tuple[D
     network, settings = design.network, design.settings
     busiest = max(simulation.departures, key=lambda each: each.carried)
     parties = simulation.parties.filter(pl.col("leaves_at") == busiest.leaves_at)
-    rows = [(f"B{n}", *party) for n, party in enumerate(parties["stop", "stop_name", "seats"].rows(), start=1)]
+    rows = [
+        (f"B{n}", *party) for n, party in enumerate(parties["stop", "stop_name", "seats"].rows(), start=1)
+    ]
     bookings = [Booking(id=code, stop=stop, seats=seats) for code, stop, _, seats in rows]
     departure = make_departure(network, settings, bookings)
     plan = dispatch(departure, iterations=DISPATCH_ITERATIONS)

@@ -90,7 +90,9 @@ def columns(
         layers = [{"mark": {"type": "bar"}, "encoding": encoding | offset}]
     if layout == "stacked" and len(rows) <= min(len(labels), MOST_LABELLED):
         layers.append(_values_on_bars(encoding))
-    return _chart(title, {"params": [_names(labels)], "data": {"values": rows}, "layer": layers}, series, note)
+    return _chart(
+        title, {"params": [_names(labels)], "data": {"values": rows}, "layer": layers}, series, note
+    )
 
 
 def curves(
@@ -112,9 +114,7 @@ def curves(
     whole = all(float(at).is_integer() for each in series for at in each.at)
     ticks = {"tickCount": 6} | ({"tickMinStep": 1, "format": ",d"} if whole else {})
     across = {"field": "x", "type": "quantitative", "title": x.title, "axis": ticks}
-    encoding = _encoding(series, y) | {
-        "x": across | {"scale": {"zero": False, "nice": False, "padding": 12}}
-    }
+    encoding = _encoding(series, y) | {"x": across | {"scale": {"zero": False, "nice": False, "padding": 12}}}
     layers = _curve(encoding, series) + (_ring(*ring) if ring else [])
     return _chart(title, {"data": {"values": rows}, "layer": layers}, series, note)
 

@@ -79,7 +79,9 @@ def _figures(design: Design, trips: pl.DataFrame, money: Money) -> list[Figure]:
     ]
     if not trips.is_empty():
         figures[1:1] = [
-            Figure(number(float(trips["seats"].sum()) / _nights(trips)), "taxi passengers a night from the hub"),
+            Figure(
+                number(float(trips["seats"].sum()) / _nights(trips)), "taxi passengers a night from the hub"
+            ),
             Figure(percent(design.coverage[FAR_M]), f"end within {measure(FAR_M, 'm')} of a stop"),
         ]
     return figures
@@ -91,7 +93,9 @@ def _assumptions(design: Design, trips: pl.DataFrame, money: Money) -> list[str]
     said = []
     if not trips.is_empty():
         nights = trips["night"].sort()
-        when = "at any hour" if hours.all_hours else f"from {hours.night_start:%H:%M} to {hours.night_end:%H:%M}"
+        when = (
+            "at any hour" if hours.all_hours else f"from {hours.night_start:%H:%M} to {hours.night_end:%H:%M}"
+        )
         said += [
             f"Demand is the {count(len(trips), 'taxi trip')} that left from within {network.hub_radius_km:g} km "
             f"of the hub, {when} ({network.timezone}), on {count(_nights(trips), 'night')}: "
@@ -120,7 +124,9 @@ def _stops_section(design: Design, trips: pl.DataFrame, money: Money) -> Section
         places.fare_chart(network, money),
         places.stop_table(network, near, _nights(trips), money),
     ]
-    lead = f"A stop's passengers are those who end within {measure(FAR_M, 'm')} of it, and nearer to no other."
+    lead = (
+        f"A stop's passengers are those who end within {measure(FAR_M, 'm')} of it, and nearer to no other."
+    )
     return Section("Stops and fares", [] if trips.is_empty() else [lead], blocks)
 
 
@@ -160,7 +166,9 @@ def _hub_section(design: Design) -> Section | None:
         if km <= design.network.hub_radius_km:
             marked.append(rank - 1)
         else:
-            marks.append(Place(lat=each.lat, lon=each.lon, name=f"Place {rank}: {count(each.trips, 'pickup')}"))
+            marks.append(
+                Place(lat=each.lat, lon=each.lon, name=f"Place {rank}: {count(each.trips, 'pickup')}")
+            )
         where = f"{each.lat:.4f}, {each.lon:.4f}"
         rows.append([str(rank), where, measure(km, "km", 1), number(each.trips), number(each.long_trips)])
     header = ["Place", "Lat, lon", "From the hub", "Pickups", f"Trips of {long}"]
@@ -186,4 +194,6 @@ def _data_section(design: Design) -> Section | None:
         for label, trips, colour in groups
     ]
     lead = f"{count(summary.rows, 'row')} of trip history, of which {number(summary.kept)} could be used."
-    return Section("The data", [lead], [Table("What became of each row", ["", "Trips", "Share"], rows, "<><")])
+    return Section(
+        "The data", [lead], [Table("What became of each row", ["", "Trips", "Share"], rows, "<><")]
+    )

@@ -46,7 +46,9 @@ def fleet_report(study: FleetStudy, *, studies: Studies | None = None) -> str:
 def _answer(study: FleetStudy, money: Money) -> list[str]:
     best = study.recommended
     if best is None:
-        opening = sentence("<b>{}</b> {}", *map(money.restyled, (study.verdict[0], " ".join(study.verdict[1:]))))
+        opening = sentence(
+            "<b>{}</b> {}", *map(money.restyled, (study.verdict[0], " ".join(study.verdict[1:])))
+        )
         return [opening, *service_words(study.simulation)]
     fleet, nightly = phrases.fleet_words(best.fleet), best.profit_per_night
     spread = (
@@ -102,7 +104,9 @@ def _fleets_section(study: FleetStudy, money: Money) -> Section:
             study, "Passengers carried", carried, lambda option: 100 * (option.totals.share_carried or 0)
         ),
     ]
-    return Section("Fleets", [money.restyled(" ".join(study.verdict)), lead], [*blocks, _fleet_table(study, money)])
+    return Section(
+        "Fleets", [money.restyled(" ".join(study.verdict)), lead], [*blocks, _fleet_table(study, money)]
+    )
 
 
 def _by_size(study: FleetStudy, title: str, y: Axis, figure: Callable[[FleetOption], float]) -> Chart:

@@ -1,7 +1,6 @@
 """The data that maps.js draws. Lines and sets of points travel as encoded polylines."""
 
 from collections.abc import Iterable, Mapping, Sequence
-
 from itertools import pairwise
 
 import numpy as np
@@ -21,7 +20,9 @@ GROUND = "#e1e6ed"
 HEAT = ("#fbe3a1", "#f6b85a", "#e9803a", "#c8452d", "#7d1d3f")
 
 
-def backdrop(hub: Place, network: Network | None, pickups: pl.DataFrame | None = None) -> Mapping[str, object]:
+def backdrop(
+    hub: Place, network: Network | None, pickups: pl.DataFrame | None = None
+) -> Mapping[str, object]:
     """What lies under every map of a page: the hub and the streets; with none, the grid of `pickups`."""
     streets = network.streets if network else ()
     ground = None

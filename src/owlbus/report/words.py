@@ -88,4 +88,6 @@ class Money:
     def restyled(self, text: str) -> str:
         """`text`, with amounts such as `1,200 EUR` written as the rest of the page writes them."""
         amount = rf"(-?\d[\d,]*(\.\d+)?) {re.escape(self.currency)}(?!\w)"
-        return re.sub(amount, lambda found: self(float(found[1].replace(",", "")), 2 if found[2] else 0), text)
+        return re.sub(
+            amount, lambda found: self(float(found[1].replace(",", "")), 2 if found[2] else 0), text
+        )

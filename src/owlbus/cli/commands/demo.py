@@ -1,0 +1,90 @@
+"""`owlbus demo`: the whole path on a synthetic city."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from owlbus.cli.terminal import JsonFlag, say, say_json, table
+from owlbus.model.errors import InputError
+
+if TYPE_CHECKING:
+    from owlbus.demo import Demo
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where the files go. [default: owlbus-demo]")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Another number gives another city.")] = 0,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Run the city's booking service on a fast clock instead.")
+    ] = False,
+    port: Annotated[int | None, typer.Option(metavar="N", help="With --serve. [default: 8000]")] = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="N", help="With --serve: times faster than life. [default: 30]")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Try it all on a synthetic city: design, simulate, choose a fleet and report."""
+    if serve:
+        if out is not None or as_json:
+            raise InputError("--serve writes no files and no JSON; leave out --out and --json")
+        _serve(seed, 8000 if port is None else port, 30 if speed is None else speed)
+        return
+    if port is not None or speed is not None:
+        raise InputError("--port and --speed need --serve")
+
+    from owlbus.cli.replays import counting
+    from owlbus.demo import run_demo
+
+    with counting("Replays") as progress:
+        result = run_demo(out or "owlbus-demo", seed=seed, progress=progress)
+    if as_json:
+        say_json(result.to_dict())
+    else:
+        say(_describe(result))
+
+
+def _serve(seed: int, port: int, speed: float) -> None:
+    from owlbus.demo import demo_design
+    from owlbus.service import serve_demo
+
+    design = demo_design(seed=seed)
+    serve_demo(design.network, design.settings, port=port, speed=speed, seed=seed, announce=say)
+
+
+def _describe(result: Demo) -> str:
+    from textwrap import fill
+
+    from owlbus.cli.plan_text import describe_plan
+
+    network, totals = result.design.network, result.study.simulation.totals
+    summary = (
+        f"{len(network.stops)} stops put {result.design.coverage[500]:.0%} of the airport's night passengers "
+        "within 500 m of where they are going.",
+        *result.study.verdict,
+        f"The median wait is {totals.wait_min.median:.0f} min.",
+    )
+    files = (
+        ("report.html", "whether it pays, who waits, which buses to buy"),
+        ("design.html", "the hub, the stops and the fares"),
+        ("plan.html", "the departure above"),
+        ("README.txt", "the input files, and the commands that repeat each step"),
+    )
+    return "\n\n".join(
+        (
+            f"{network.note}.",
+            "The busiest departure, dispatched:",
+            describe_plan(result.departure, result.plan),
+            fill(" ".join(summary), 100),
+            table(("Open", "For"), [(str(result.folder / name), what) for name, what in files], "<<"),
+            "To watch a night's bookings live: owlbus demo --serve",
+        )
+    )
