@@ -19,6 +19,7 @@ from owlbus.dispatch import dispatch
 from owlbus.files.disk import PathLike, write_file
 from owlbus.files.documents import read_settings, write_plan
 from owlbus.files.networks import write_network
+from owlbus.files.places import Site
 from owlbus.files.spreadsheet import write_csv
 from owlbus.files.trips import Trips, read_trips
 from owlbus.model.compose import make_departure
@@ -129,7 +130,7 @@ def _design_in(draft: Path, seed: int) -> tuple[City, Trips, Design]:
         trips,
         read_settings(draft / "owlbus.toml"),
         hub_name=city.hub.name,
-        hotels=city.hotels,
+        hotels=[Site(**hotel) for hotel in pl.read_csv(city.hotels).iter_rows(named=True)],
         roads=city.roads,
         until=city.first_night + timedelta(DESIGN_NIGHTS),
         compare=True,

@@ -1,7 +1,6 @@
 """The synthetic city's hotels and taxi trips: flights land in banks, and the town has a night life."""
 
 from datetime import date, datetime, time, timedelta
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +36,8 @@ TOWN_TRIPS_PER_NIGHT = 900
 _HOTEL_WORDS = (
     "Albatross Alder Amber Astrolabe Bellwether Bluewater Compass Copper Cormorant Driftwood Estuary Halcyon "
     "Harbourlight Kittiwake Lighthouse Mariner Meridian Nightjar Northstar Pelican Regatta Sandpiper Sextant "
-    "Spinnaker Tamarisk"
+    "Spinnaker Tamarisk Avocet Belvedere Capstan Cascade Curlew Dunlin Equinox Fathom Galleon Horizon Jasper "
+    "Keel Lodestar Marram Oyster Petrel Samphire Solstice Zephyr"
 )
 _HOTEL_FORMS = ("Hotel {}", "{} Inn", "The {}", "{} Suites")
 
@@ -54,9 +54,10 @@ def build_hotels(corners: Points, random: np.random.Generator) -> Hotels:
     """Hotels near the districts' centres, each beside one of the street `corners`."""
     centres = np.repeat(_centres(), [district.hotels for district in DISTRICTS], axis=0)
     points = _beside(corners, random.normal(centres, 330), random)
-    names = [form.format(word) for word, form in product(_HOTEL_WORDS.split(), _HOTEL_FORMS)]
+    words = random.choice(_HOTEL_WORDS.split(), len(points), replace=False)
+    names = [random.choice(_HOTEL_FORMS).format(word) for word in words]
     rooms = random.lognormal(4.7, 0.6, len(points)).round()
-    return Hotels(random.permutation(names)[: len(points)].tolist(), points, rooms)
+    return Hotels(names, points, rooms)
 
 
 def taxi_trips(

@@ -75,13 +75,11 @@ def _figures(design: Design, trips: pl.DataFrame, money: Money) -> list[Figure]:
     stops = design.network.stops
     figures = [
         Figure(number(len(stops)), "stop" if len(stops) == 1 else "stops"),
-        Figure(money(sum(stop.fare for stop in stops) / len(stops), 2), "mean fare of a stop"),
+        Figure(money(sum(stop.fare for stop in stops) / len(stops), 2), "mean fare"),
     ]
     if not trips.is_empty():
         figures[1:1] = [
-            Figure(
-                number(float(trips["seats"].sum()) / _nights(trips)), "taxi passengers a night from the hub"
-            ),
+            Figure(number(float(trips["seats"].sum()) / _nights(trips)), "taxi passengers a night"),
             Figure(percent(design.coverage[FAR_M]), f"end within {measure(FAR_M, 'm')} of a stop"),
         ]
     return figures
@@ -97,16 +95,16 @@ def _assumptions(design: Design, trips: pl.DataFrame, money: Money) -> list[str]
             "at any hour" if hours.all_hours else f"from {hours.night_start:%H:%M} to {hours.night_end:%H:%M}"
         )
         said += [
-            f"Demand is the {count(len(trips), 'taxi trip')} that left from within {network.hub_radius_km:g} km "
-            f"of the hub, {when} ({network.timezone}), on {count(_nights(trips), 'night')}: "
-            f"{period(nights[0], nights[-1])}.",
-            "Coverage is measured on those same trips, so other nights will be covered a little less well.",
+            f"Demand is the {count(len(trips), 'taxi trip')} that left from within "
+            f"{network.hub_radius_km:g} km of the hub, {when} ({network.timezone}), on "
+            f"{count(_nights(trips), 'night')}: {period(nights[0], nights[-1])}.",
+            "Coverage is measured on those same trips, so other nights may be covered less well.",
             "A walk is a straight line from the nearest stop to the destination.",
         ]
     if design.hotels:
         said.append(f"The design knows of {count(len(design.hotels), 'hotel')}.")
     if network.distance_source:
-        said.append(f"Distances and times: {network.distance_source}.")
+        said.append(f"Distances and times come from {network.distance_source}.")
     cap = f", and at most {percent(fares.taxi_share)} of the taxi's" if fares.taxi_cap else ""
     return [
         *said,
@@ -140,7 +138,7 @@ def _methods_section(design: Design, trips: pl.DataFrame) -> Section | None:
     frame = [stop for stops in choices.values() for stop in stops]
     blocks: list[Block] = [
         places.stop_map(
-            f"{method}: {percent(design.alternatives[method].coverage[NEAR_M])} within {measure(NEAR_M, 'm')}",
+            f"{method}: {percent(design.alternatives[method].coverage[NEAR_M])} within {NEAR_M} m",
             stops,
             colour,
             frame,

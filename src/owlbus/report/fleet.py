@@ -93,8 +93,10 @@ def _figures(best: FleetOption, money: Money) -> list[Figure]:
 
 def _fleets_section(study: FleetStudy, money: Money) -> Section:
     lead = (
-        "Net is the profit of an average night, less standing costs and that night's share of the buses' "
-        f"price. The sections after this one show {phrases.fleet_words(study.simulation.settings.fleet)}."
+        f"The same nights were replayed with {count(len(study.options), 'fleet')}, in search of the highest "
+        "net: the profit of an average night, less standing costs and that night's share of the price. "
+        f"{_limits(study, money)}"
+        f"The sections after this one show {phrases.fleet_words(study.simulation.settings.fleet)}."
     )
     net = Axis(f"{money.unit} a night", money)
     carried = Axis("% of seats requested", lambda share: percent(share, 100))
@@ -105,8 +107,19 @@ def _fleets_section(study: FleetStudy, money: Money) -> Section:
         ),
     ]
     return Section(
-        "Fleets", [money.restyled(" ".join(study.verdict)), lead], [*blocks, _fleet_table(study, money)]
+        "Fleets", [lead, *map(money.restyled, study.alternatives)], [*blocks, _fleet_table(study, money)]
     )
+
+
+def _limits(study: FleetStudy, money: Money) -> str:
+    chosen = study.simulation.settings.simulation
+    limits = (
+        (chosen.budget is not None, f"cost at most {money(chosen.budget)}"),
+        (chosen.parking is not None, f"have at most {buses(chosen.parking or 0)}"),
+        (chosen.min_share > 0, f"carry {percent(chosen.min_share)} or more"),
+    )
+    musts = listing([words for applies, words in limits if applies])
+    return f"A fleet must {musts}. " if musts else ""
 
 
 def _by_size(study: FleetStudy, title: str, y: Axis, figure: Callable[[FleetOption], float]) -> Chart:

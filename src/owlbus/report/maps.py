@@ -47,11 +47,12 @@ def place(point: Place, name: str) -> dict[str, object]:
     return {"lat": point.lat, "lon": point.lon, "name": name}
 
 
-def dots(lat: ArrayLike, lon: ArrayLike, colour: str, *, size: float = 3, share: float = 1.0) -> Layer:
+def dots(lat: ArrayLike, lon: ArrayLike, colour: str, *, share: float = 1.0, bold: bool = False) -> Layer:
     """Small marks with no name; `share` of them are drawn, evenly through the list."""
     lats, lons = np.asarray(lat), np.asarray(lon)
-    kept = np.linspace(0, len(lats), round(len(lats) * min(share, 1)), endpoint=False).astype(int)
-    return {"kind": "dots", "points": packed(lats[kept], lons[kept]), "colour": colour, "size": size}
+    kept = np.linspace(0, len(lats), round(len(lats) * share), endpoint=False).astype(int)
+    look = {"size": 4.5, "opacity": 1} if bold else {"size": 3, "opacity": 0.65}
+    return {"kind": "dots", "points": packed(lats[kept], lons[kept]), "colour": colour, **look}
 
 
 def pins(points: Iterable[Place], tips: Iterable[str], colour: str, sizes: Iterable[float]) -> Layer:

@@ -39,7 +39,7 @@ def coverage_map(network: Network, trips: pl.DataFrame, walk_m: float) -> Map:
     layers = [
         maps.dots(far["lat"], far["lon"], RED, share=share),
         maps.dots(near["lat"], near["lon"], TEAL, share=share),
-        maps.dots([each.lat for each in hotels], [each.lon for each in hotels], AMBER, size=4.5),
+        maps.dots([each.lat for each in hotels], [each.lon for each in hotels], AMBER, bold=True),
         maps.pins(network.stops, tips, BLUE, sizes),
     ]
     legend = [
@@ -48,7 +48,7 @@ def coverage_map(network: Network, trips: pl.DataFrame, walk_m: float) -> Map:
         Key("Farther", RED),
         *([Key("Hotel", AMBER)] if hotels else []),
     ]
-    note = f"The dots are an even sample of {count(len(trips), 'trip')}." if share < 1 else ""
+    note = f"The dots are {number(MOST_DOTS)} of the {count(len(trips), 'trip')}." if share < 1 else ""
     return Map("Stops and destinations", maps.around(layers, network.stops), legend, note=note)
 
 

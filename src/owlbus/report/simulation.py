@@ -76,7 +76,7 @@ def service_words(simulation: Simulation) -> list[str]:
             measure(totals.wait_min.median, "min"),
             measure(totals.wait_min.p90, "min"),
         ),
-        f"This assumes that {who} now taking a taxi{within} would book the bus.",
+        sentence("<small>This assumes that {} now taking a taxi{} would book the bus.</small>", who, within),
     ]
 
 

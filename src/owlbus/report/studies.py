@@ -59,8 +59,8 @@ class _Study:
         best = max(ran, key=lambda each: (round(each.totals.profit), -each.variant.buses))
         last = ran[-1]
         lead = (
-            f"With {count(best.variant.seats, 'seat')} each, and leaving their price aside, {best.name} would "
-            f"do best: {self.nightly(best)} a night, carrying {percent(best.totals.share_carried)}."
+            f"With {count(best.variant.seats, 'seat')} each, and leaving their price aside, {best.name} "
+            f"would do best: {self.nightly(best)} a night, carrying {percent(best.totals.share_carried)}."
         )
         if last is not best:
             most = percent(last.totals.share_carried)

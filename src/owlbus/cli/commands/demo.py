@@ -11,7 +11,7 @@ from owlbus.cli.terminal import JsonFlag, say, say_json, table
 from owlbus.model.errors import InputError
 
 if TYPE_CHECKING:
-    from owlbus.demo import Demo
+    from owlbus.demo.tour import Demo
 
 
 def register(app: typer.Typer) -> None:
@@ -42,7 +42,7 @@ def demo(
         raise InputError("--port and --speed need --serve")
 
     from owlbus.cli.replays import counting
-    from owlbus.demo import run_demo
+    from owlbus.demo.tour import run_demo
 
     with counting("Replays") as progress:
         result = run_demo(out or "owlbus-demo", seed=seed, progress=progress)
@@ -53,7 +53,7 @@ def demo(
 
 
 def _serve(seed: int, port: int, speed: float) -> None:
-    from owlbus.demo import demo_design
+    from owlbus.demo.tour import demo_design
     from owlbus.service import serve_demo
 
     design = demo_design(seed=seed)
@@ -62,8 +62,6 @@ def _serve(seed: int, port: int, speed: float) -> None:
 
 def _describe(result: Demo) -> str:
     from textwrap import fill
-
-    from owlbus.cli.plan_text import describe_plan
 
     network, totals = result.design.network, result.study.simulation.totals
     summary = (
@@ -81,10 +79,30 @@ def _describe(result: Demo) -> str:
     return "\n\n".join(
         (
             f"{network.note}.",
-            "The busiest departure, dispatched:",
-            describe_plan(result.departure, result.plan),
+            _describe_plan(result),
             fill(" ".join(summary), 100),
             table(("Open", "For"), [(str(result.folder / name), what) for name, what in files], "<<"),
             "To watch a night's bookings live: owlbus demo --serve",
         )
+    )
+
+
+def _describe_plan(result: Demo) -> str:
+    departure, plan = result.departure, result.plan
+    names = {stop.id: stop.name for stop in departure.stops}
+    rows = [
+        (
+            str(number),
+            f"{bus.load}/{departure.fleet[bus.type].seats}",
+            f"{bus.km:.1f}",
+            f"{bus.return_min:.0f} min",
+            str(len(bus.stops)),
+            f"{names[bus.stops[0].id]} to {names[bus.stops[-1].id]}",
+        )
+        for number, bus in enumerate(plan.buses, start=1)
+    ]
+    return (
+        f"The busiest departure carries {plan.carried} of {departure.requested} passengers, for a profit of "
+        f"{plan.profit:,.2f} {result.design.network.currency}:\n"
+        + table(("Bus", "Load", "km", "Back in", "Stops", "Route"), rows, "<>>>><")
     )

@@ -38,9 +38,9 @@ function pin(place, style, tip = place.name) {
 
 // Thousands of marks are drawn as one path, which stays quick and prints sharply.
 const LAYERS = {
-  dots: ({ points, colour, size }) =>
+  dots: ({ points, colour, size, opacity }) =>
     L.polyline(unpack(points).map((point) => [point, point]), {
-      color: colour, weight: size, opacity: 0.6, smoothFactor: 0, interactive: false,
+      color: colour, weight: size, opacity, smoothFactor: 0, interactive: false,
     }),
   cells: ({ points, colour, size: [tall, wide] }) =>
     L.polygon(
@@ -65,9 +65,10 @@ function addBackdrop(map) {
 function addHub(map, focus, hollow) {
   const { lat, lon, name } = backdrop.hub;
   const direction = lon > focus.getCenter().lng ? "left" : "right";
+  const offset = [direction === "left" ? -6 : 6, lat > focus.getCenter().lat ? -16 : 16];
   const look = hollow ? { radius: 10, weight: 2, fill: false } : { radius: 7, weight: 3 };
   L.circleMarker([lat, lon], { ...look, color: NIGHT, fillColor: "#ffc857", fillOpacity: 1, pane: "markerPane", interactive: false })
-    .bindTooltip(element("span", name), { permanent: true, direction, offset: [direction === "left" ? -6 : 6, 0], className: "hub-name" })
+    .bindTooltip(element("span", name), { permanent: true, direction, offset, className: "hub-name" })
     .addTo(map);
 }
 
@@ -76,7 +77,7 @@ function addFraming(map, focus, preferWhole) {
   const whole = L.latLngBounds([focus.getSouthWest(), focus.getNorthEast(), [backdrop.hub.lat, backdrop.hub.lon]]);
   const frame = (close) => {
     map.invalidateSize({ animate: false });
-    map.fitBounds(close ? focus : whole, { padding: [24, 24], maxZoom: 15, animate: false });
+    map.fitBounds((close ? focus : whole).pad(0.07), { padding: [12, 12], maxZoom: 15, animate: false });
   };
   const zoomLost = map.getBoundsZoom(focus) - map.getBoundsZoom(whole);
   let close = zoomLost > (preferWhole ? 1.1 : 0.3);
