@@ -1,0 +1,112 @@
+"""The figures that sum a benchmark up."""
+
+import math
+from collections.abc import Iterator
+from statistics import mean, median
+
+from benchmarks.peers.results import Results
+from benchmarks.peers.runs import earned
+
+# reference.csv gives money to the cent.
+ROUNDING = 0.0051
+RIVALS = ("sgdp", "gdp", "igdp", "pyvrp_1s", "vroom_1s", "ortools_1s")
+USUAL_STOPS = 30
+
+Figure = tuple[str, str]
+
+
+def summarise(results: Results) -> Iterator[Figure]:
+    """Each figure that the solvers and the reference at hand allow, as its name and its value."""
+    if "owlbus" in results.versions:
+        yield from _against_peers(results)
+        yield from _gaps(results)
+        if results.reference:
+            yield from _against_reference(results)
+    yield from _fairness(results)
+
+
+def _against_peers(results: Results) -> Iterator[Figure]:
+    names = list(results.departures)
+    yield "owlbus has no valid plan", _listed([name for name in names if not results.ours(name)], names)
+    for limit_s in filter(None, (results.short_s, results.long_s) if results.peers else ()):
+        ahead = [
+            name
+            for name in names
+            if earned(results.best(name, results.peers, limit_s)) > earned(results.ours(name)) + ROUNDING
+        ]
+        yield (
+            f"A peer at {limit_s:g} s earns more than owlbus at {results.short_s:g} s",
+            _listed(ahead, names),
+        )
+    if ratios := [results.times_sooner(chase) for chase in results.chases]:
+        yield (
+            f"owlbus reaches the best peer's {results.long_s:g} s profit sooner by",
+            f"median {median(ratios):,.0f}×, least {min(ratios):,.0f}×",
+        )
+
+
+def _gaps(results: Results) -> Iterator[Figure]:
+    gaps = {name: gap for name in results.departures if (gap := results.gap(name)) is not None}
+    usual = [
+        gap
+        for name, gap in gaps.items()
+        if len(results.departures[name].stops) == USUAL_STOPS and not results.departures[name].detour_penalty
+    ]
+    if gaps:
+        yield "Bound minus profit, of fares", _spread(list(gaps.values()))
+    if usual:
+        yield f"The same with {USUAL_STOPS} stops and no detour penalty", _spread(usual)
+    above = {
+        run.departure
+        for run in results.runs
+        if run.departure in gaps and earned(run) > results.ours(run.departure).upper_bound + ROUNDING
+    }
+    yield "A peer earns more than the bound", _listed(sorted(above), list(gaps))
+
+
+def _against_reference(results: Results) -> Iterator[Figure]:
+    rows = {name: results.reference[name] for name in results.departures if name in results.reference}
+    beaten, unsound = [], []
+    for name, row in rows.items():
+        run = results.ours(name)
+        if any(row[rival] > earned(run) + ROUNDING for rival in RIVALS if rival in row):
+            beaten.append(name)
+        if (
+            run
+            and run.upper_bound is not None
+            and run.upper_bound + ROUNDING < row.get("best_known", -math.inf)
+        ):
+            unsound.append(name)
+    yield "A peer or a sweep in reference.csv earns more", _listed(beaten, list(rows))
+    yield "The bound is below the best known profit", _listed(unsound, list(rows))
+    if shortfalls := [short for name in rows if (short := results.shortfall(name)) is not None]:
+        yield "Shortfall to the best known profit, of fares", _spread(shortfalls)
+
+
+def _fairness(results: Results) -> Iterator[Figure]:
+    for peer in results.peers:
+        leads = [
+            results.percent_of_fares(name, earned(results.best(name, [peer], results.short_s)) - reference)
+            for name in results.departures
+            if (reference := results.reference.get(name, {}).get(f"{peer}_1s")) is not None
+        ]
+        if leads:
+            yield (
+                f"{peer} at {results.short_s:g} s less its value in reference.csv, of fares",
+                f"mean {mean(leads):+.2f}%, least {min(leads):+.2f}%",
+            )
+    slowest = {
+        solver: max(run.seconds for run in runs)
+        for solver in results.versions
+        if (runs := [run for run in results.runs if (run.solver, run.limit_s) == (solver, results.short_s)])
+    }
+    times = ", ".join(f"{solver} {seconds:.2f} s" for solver, seconds in slowest.items())
+    yield f"Longest run with a limit of {results.short_s:g} s", times
+
+
+def _listed(names: list[str], among: list[str]) -> str:
+    return f"{len(names)} of {len(among)}" + (f": {', '.join(names)}" if names else "")
+
+
+def _spread(percents: list[float]) -> str:
+    return f"mean {mean(percents):.3f}%, most {max(percents):.3f}%, on {len(percents)}"
