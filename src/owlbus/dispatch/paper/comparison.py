@@ -10,6 +10,8 @@ from owlbus.model.departure import Departure
 from owlbus.model.plan import Plan
 from owlbus.model.record import Record
 
+WARM_UP_S = 0.01
+
 
 class MethodResult(Record):
     """One method's plan, its seconds of solving, and how far its profit is below the comparison's bound."""
@@ -32,7 +34,7 @@ def compare(
     departure: Departure, time_limit: float | None = None, *, seed: int = 0, ring_km: float = 12.0
 ) -> Comparison:
     """Dispatch `departure` by each method in turn. The options are those of `dispatch`, for each method."""
-    dispatch(departure, time_limit, seed=seed, ring_km=ring_km, gap=100)  # no time below includes a compile
+    dispatch(departure, WARM_UP_S)  # no time below includes a compile
     load_kernels()
     runs: list[tuple[Method, Plan, float]] = []
     refused: dict[Method, str] = {}
