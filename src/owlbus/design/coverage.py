@@ -56,7 +56,7 @@ class _Cover:
         self.crowded = (cdist(sites_m, fixed_m) < self.spacing_m).sum(axis=1)
         everyone = np.arange(len(demand_m))
         self.saved = self._saved(everyone)
-        self.gain = self._gain_from(everyone)
+        self.gain = self._gain_between(everyone, self.saved, np.full(len(everyone), cap_m))
 
     def gains(self) -> Floats:
         return np.where(self.crowded > 0, 0, self.gain)
@@ -67,30 +67,33 @@ class _Cover:
 
     def move(self, site: int) -> bool:
         """Move a stop to the best site anywhere, if that is better than where it is."""
+        before = self.saved.copy(), self.gain.copy(), self.crowded.copy(), list(self.chosen)
         self.chosen.remove(site)
         self._update(site, -1)
         gains = self.gains()
-        better = bool(gains.max() > self.gain[site])
-        self.open(int(gains.argmax()) if better else site)
-        return better
+        if gains.max() <= self.gain[site]:
+            self.saved, self.gain, self.crowded, self.chosen = before
+            return False
+        self.open(int(gains.argmax()))
+        return True
 
     def _update(self, site: int, change: int) -> None:
-        here = self.sites_m[site]
-        self.crowded += change * (np.hypot(*(self.sites_m - here).T) < self.spacing_m)
-        near = np.flatnonzero(np.hypot(*(self.demand_m - here).T) <= self.cap_m)
+        here = self.sites_m[[site]]
+        self.crowded += change * (cdist(here, self.sites_m)[0] < self.spacing_m)
+        near = np.flatnonzero(cdist(here, self.demand_m)[0] <= self.cap_m)
         saved = self._saved(near)
         changed = saved != self.saved[near]
-        self.gain -= self._gain_from(near[changed])
+        self.gain -= change * self._gain_between(near[changed], self.saved[near][changed], saved[changed])
         self.saved[near] = saved
-        self.gain += self._gain_from(near[changed])
 
     def _saved(self, points: np.ndarray) -> Floats:
         walks = cdist(self.demand_m[points], np.vstack([self.fixed_m, self.sites_m[self.chosen]]))
         return np.asarray(np.floor(self.cap_m - walks.min(axis=1, initial=self.cap_m)))
 
-    def _gain_from(self, points: np.ndarray) -> Floats:
+    def _gain_between(self, points: np.ndarray, one: Floats, other: Floats) -> Floats:
+        """For each site, the weighted part of its savings for `points` that lies between two levels."""
         rows = self.savings[points]
         sizes = np.diff(rows.indptr)
-        extra = np.maximum(rows.data - np.repeat(self.saved[points], sizes), 0)
-        weighted = extra * np.repeat(self.weight[points], sizes)
-        return np.bincount(rows.indices, weights=weighted, minlength=len(self.sites_m)).astype(np.float64)
+        rows.data -= np.repeat(np.minimum(one, other), sizes)
+        np.clip(rows.data, 0, np.repeat(np.abs(one - other), sizes), out=rows.data)
+        return np.asarray(self.weight[points] @ rows)

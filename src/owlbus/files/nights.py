@@ -6,6 +6,7 @@ from datetime import date, time
 import numpy as np
 import polars as pl
 
+from owlbus.files.tables.zones import wall_clock
 from owlbus.files.trips import Trips
 from owlbus.model.departure import Place
 from owlbus.model.errors import InputError
@@ -47,7 +48,8 @@ class Period:
         if trips.date_doubt and (self.since or self.until):
             raise InputError(f"cannot pick nights by date: {trips.date_doubt}. Give --date-order dmy or mdy.")
         start, end = _us_of_day(self.night_start), _us_of_day(self.night_end)
-        since_night_end = pl.col("time").dt.replace_time_zone(None).dt.epoch("us") - end
+        local = pl.col("time").map_batches(wall_clock, pl.Datetime("us"), is_elementwise=True)
+        since_night_end = local.to_physical() - end
         night = (pl.col("since_night_end") // _US_A_DAY + int(start < end)).cast(pl.Int32).cast(pl.Date)
         in_hours = pl.col("since_night_end") % _US_A_DAY >= (
             0 if self.all_hours else (start - end) % _US_A_DAY

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from owlbus.files.tables.columns import Columns
-from owlbus.files.tables.grids import as_text
+from owlbus.files.tables.grids import Block, as_text
 from owlbus.files.tables.numbers import numbers
 from owlbus.files.tables.source import Paths, table_files
 from owlbus.files.tables.table import Table, open_table
@@ -73,7 +74,9 @@ def read_trips(
     for number, (table, layout) in enumerate(reading.files):
         used_crs = known_crs(crs) if crs else layout.crs
         rows_before = reading.rows
-        for block, share in table.blocks(layout.roles, numeric=(*COORDINATES, "time", "passengers")):
+        for block, share in _one_ahead(
+            table.blocks(layout.roles, numeric=(*COORDINATES, "time", "passengers"))
+        ):
             reading.add(block, str(table.path), used_crs)
             if progress:
                 progress((number + share) / len(tables))
@@ -94,6 +97,15 @@ def trips_from_frame(frame: pl.DataFrame, *, timezone: str | None = None) -> Tri
     known = frame.select(name for name in VOCABULARY if name in frame.columns and name != "date")
     reading.add(known.with_row_index("row", 1), "trips", "wgs84")
     return reading.finish("trips")
+
+
+def _one_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    """The next block is read and parsed while this one is cleaned."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
 
 
 class _Reading:
@@ -126,7 +138,7 @@ class _Reading:
         self.clock = self.clock or self.clock_at(block)
         clock = self.clock or Clock("UTC", lambda: "dmy")
         block = block.with_columns(
-            time=clock.read(cells["time"]).dt.epoch("us"), passengers=self.parties(cells)
+            time=clock.read(cells["time"]).to_physical(), passengers=self.parties(cells)
         )
         if any(column.has_nulls() for column in block):
             usable = block.select(pl.all_horizontal(pl.all().is_not_null())).to_series()

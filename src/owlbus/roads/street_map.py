@@ -166,7 +166,7 @@ class StreetMap(RoadSource):
     def _ties(
         self, snapped: Snapped, nodes: Indexes, lat: Floats, lon: Floats
     ) -> tuple[Indexes, Indexes, Floats]:
-        """Free edges from each waypoint to a junction or waypoint at the same spot, even against a one-way."""
+        """Free edges from each waypoint to a junction or waypoint at its spot, even against a one-way."""
         others = np.unique(np.concatenate([nodes, self.start[snapped.segment], self.end[snapped.segment]]))
         apart_km = straight_km(lat[nodes, None], lon[nodes, None], lat[others], lon[others])
         waypoint, other = np.nonzero(apart_km < SAME_SPOT_KM)

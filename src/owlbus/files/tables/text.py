@@ -44,8 +44,18 @@ class Text:
                 yield (text if number else text.removeprefix(codecs.BOM_UTF8)), share_read()
 
     def _plain(self, stream: IO[bytes], size: int) -> Iterator[bytes]:
-        while block := stream.read(size):
-            yield block + self._short(stream.readline(LONGEST_LINE))
+        while block := stream.read(self._to_line_end(stream, size)):
+            yield block if block.endswith(b"\n") else block + self._short(stream.readline(LONGEST_LINE))
+
+    def _to_line_end(self, stream: IO[bytes], size: int) -> int:
+        """Looking ahead saves a copy of each block, where seeking is cheap."""
+        if self.source.compression:
+            return size
+        start = stream.tell()
+        stream.seek(start + size)
+        rest = self._short(stream.readline(LONGEST_LINE))
+        stream.seek(start)
+        return size + len(rest)
 
     def _translated(self, stream: IO[bytes], size: int) -> Iterator[bytes]:
         """Slower, but any line end becomes a line feed. Latin-1 passes bytes through unchanged."""

@@ -9,6 +9,7 @@ import polars as pl
 
 from owlbus.files.tables.grids import as_text
 from owlbus.files.tables.numbers import numbers
+from owlbus.files.tables.zones import instants
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -67,15 +68,13 @@ class Clock:
         times = _plausible(times.cast(pl.Datetime("us", "UTC" if aware else None)))
         if aware:
             return times.dt.convert_time_zone(self.timezone)
-        local = self._localised(times)
+        local = instants(times, self.timezone)
         if skipped := local.null_count() - times.null_count():
             self.shifted += skipped
             before = timedelta(hours=3)
-            local = local.fill_null(self._localised(times - before) + before)
+            gaps = (local.is_null() & times.is_not_null()).arg_true()
+            local = local.scatter(gaps, instants(times.gather(gaps) - before, self.timezone) + before)
         return local
-
-    def _localised(self, times: pl.Series) -> pl.Series:
-        return times.dt.replace_time_zone(self.timezone, ambiguous="earliest", non_existent="null")
 
     def _from_numbers(self, values: pl.Series) -> pl.Series:
         value = pl.first()
