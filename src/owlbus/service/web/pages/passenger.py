@@ -45,7 +45,7 @@ def find_stop(request: Request, service: TheService, q: Line = "") -> Response:
         has_hotels=bool(service.network.hotels),
         leaves=service.local(slot.leaves_at),
         cutoff=service.local(slot.cutoff_at),
-        scene=scene(service.network, dict.fromkeys(ids, "found"), links=True),
+        scene=scene(service.network, dict.fromkeys(ids, "found"), frame=ids, links=True),
     )
 
 
@@ -127,4 +127,4 @@ def _booking_page(request: Request, service: Service, party: BookingRequest, err
 @lru_cache(maxsize=4096)
 def _qr_image(address: str) -> str:
     """It leads a driver's camera to the boarding page, and does not give away the ticket's link."""
-    return segno.make_qr(address, error="m").svg_data_uri(light="#fff", omitsize=True)
+    return segno.make_qr(address, error="m").svg_data_uri(light="#fbfaf6", border=2, omitsize=True)

@@ -1,5 +1,5 @@
 // Keeps each element marked data-live equal to the server's latest rendering of this page.
-const EVERY_MS = 3000;
+const everyMs = 1000 * document.body.dataset.poll;
 const rendered = new Map();
 let newest = 0;
 
@@ -40,12 +40,12 @@ export async function refresh() {
 
 async function poll() {
   if (!document.hidden) await refresh();
-  setTimeout(poll, EVERY_MS);
+  setTimeout(poll, everyMs);
 }
 
 for (const region of document.querySelectorAll("[data-live]")) rendered.set(region.id, region.innerHTML);
-if ("poll" in document.body.dataset) {
-  setTimeout(poll, EVERY_MS);
+if (everyMs) {
+  setTimeout(poll, everyMs);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
 }
 

@@ -12,7 +12,7 @@ function pin(place, kind, link) {
   const label = Object.assign(document.createElement("span"), { textContent: place.name });
   const icon = L.divIcon({ className: `pin ${kind}`, iconSize: [28, 28] });
   const marker = L.marker(at(place), { icon, keyboard: false, zIndexOffset: kind === "quiet" ? 0 : 500 });
-  marker.bindTooltip(label, { direction: "top", offset: [0, -8], permanent: kind === "hub" }).addTo(overlay);
+  marker.bindTooltip(label, { direction: "top", offset: [0, -4], permanent: kind === "hub" }).addTo(overlay);
   if (link) marker.on("click", () => location.assign(`/book?stop=${encodeURIComponent(place.id)}`));
 }
 
@@ -23,8 +23,10 @@ function draw() {
   const { routes, pins, frame, links } = JSON.parse(text);
   const inView = frame.length ? network.stops.filter(({ id }) => frame.includes(id)) : network.stops;
   if (framed !== String(frame)) {
-    const padding = { paddingTopLeft: [56, 44], paddingBottomRight: [56, 20] };
-    map.fitBounds([network.hub, ...inView].map(at), { ...padding, animate: false });
+    const padding = { paddingTopLeft: [56, 36], paddingBottomRight: [64, 28] };
+    // Someone who is choosing a stop needs the pins far apart more than they need the hub.
+    const places = links && !routes.length ? inView : [network.hub, ...inView];
+    map.fitBounds(places.map(at), { ...padding, maxZoom: 14, animate: false });
   }
   framed = String(frame);
   overlay.clearLayers();

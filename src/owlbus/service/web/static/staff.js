@@ -5,7 +5,8 @@ const toast = document.getElementById("toast");
 let fading;
 
 function tell(form, message, good) {
-  const box = form.closest("dialog[open]")?.querySelector(".alert") ?? form.querySelector(".alert") ?? toast;
+  const dialog = form.closest("dialog");
+  const box = (dialog?.open === false ? null : (dialog ?? form).querySelector(".alert")) ?? toast;
   box.textContent = message;
   box.classList.toggle("good", good);
   clearTimeout(fading);
