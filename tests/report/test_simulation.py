@@ -90,7 +90,7 @@ def test_charts_show_figures_worked_out_by_hand(report):
     ]
     assert busy == ["23:30 · Carried: 10", "01:00 · Carried: 20"]
     assert "01:00 · Sent out: 1.0" in marks(report, "Buses at the hub at each departure")
-    assert "20–25 · Passengers: 33%" in marks(report, "How long passengers wait")
+    assert "15–20 · Passengers: 33%" in marks(report, "How long passengers wait")
     assert "Passengers · 800 m: 75%" in marks(report, "Passengers who end within a walk of a stop")
     assert f"{HOSTILE} · Taxi, whole car · 18.0 km: ¥60.00" in marks(report, "Night fare to each stop")
     assert "Too far from a stop to book 10.0 25%" in words(report)

@@ -6,6 +6,7 @@ from owlbus.design.fares import fare_formula
 from owlbus.design.result import Design, with_walks
 from owlbus.model.departure import Place
 from owlbus.model.geo import straight_km
+from owlbus.model.settings import Settings
 from owlbus.report import phrases, places
 from owlbus.report.blocks import BLUE, GREY, SERIES, Bar, Block, Figure, Page, Section, Table
 from owlbus.report.maps import backdrop
@@ -21,10 +22,11 @@ _METHODS = {
 }
 
 
-def design_report(design: Design) -> str:
+def design_report(design: Design, *, settings: Settings | None = None) -> str:
     """HTML for a network: its stops and whom they reach, its fares, its hub, and the data behind it.
 
-    A design made with `compare=True` also shows the stops of each method.
+    A design made with `compare=True` also shows the stops of each method. Of `settings`, only the section
+    `report` is used; by default it is the design's own.
     """
     network = design.network
     money = Money(network.currency)
@@ -46,7 +48,7 @@ def design_report(design: Design) -> str:
         notice=phrases.notice(network),
         warnings=phrases.warnings((*design.notes, *(design.trips.notes if design.trips else ())), network),
     )
-    return render(page, design.settings.report)
+    return render(page, (settings or design.settings).report)
 
 
 def _nights(trips: pl.DataFrame) -> int:

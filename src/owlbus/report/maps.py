@@ -67,15 +67,10 @@ def pins(points: Iterable[Place], tips: Iterable[str], colour: str, sizes: Itera
     return {"kind": "pins", "marks": marks, "colour": colour}
 
 
-def view(layers: Sequence[Layer], lat: ArrayLike, lon: ArrayLike) -> Mapping[str, object]:
-    """A map of `layers`, whose close view holds the given points."""
-    lats, lons = np.asarray(lat, dtype=float), np.asarray(lon, dtype=float)
-    return {"layers": layers, "focus": [[lats.min(), lons.min()], [lats.max(), lons.max()]]}
-
-
 def around(layers: Sequence[Layer], places: Sequence[Place]) -> Mapping[str, object]:
     """A map of `layers`, whose close view holds `places`."""
-    return view(layers, [each.lat for each in places], [each.lon for each in places])
+    lats, lons = [each.lat for each in places], [each.lon for each in places]
+    return {"layers": layers, "focus": [[min(lats), min(lons)], [max(lats), max(lons)]]}
 
 
 def heat(pickups: pl.DataFrame) -> tuple[list[Layer], list[Key]]:

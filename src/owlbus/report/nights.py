@@ -1,6 +1,5 @@
 """The sections of a replay on money and on waiting."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean
@@ -12,11 +11,12 @@ from owlbus.report import phrases
 from owlbus.report.blocks import AMBER, BLUE, GREY, RED, TEAL, Bar, Chart, Section, Table
 from owlbus.report.charts import Axis, Series, columns
 from owlbus.report.money import waterfall
-from owlbus.report.words import Money, count, day, listing, measure, number, percent
+from owlbus.report.words import Money, count, day, listing, measure, nightly, number, percent
 from owlbus.simulation import DepartureFigures, Simulation
 
 MINUTES = Axis("minutes", lambda minutes: measure(minutes, "min"))
-MOST_WAIT_BINS = 10
+WAIT_BINS_MIN = (5, 10, 15, 30, 60, 120, 240)
+MOST_WAIT_BINS = 9
 
 
 def money_section(simulation: Simulation, money: Money) -> Section:
@@ -147,8 +147,8 @@ def _wait_by_departure(carried: pl.DataFrame, labels: Sequence[str]) -> Chart:
 
 def _wait_histogram(carried: pl.DataFrame) -> Chart:
     waits, seats = carried["wait_min"].to_numpy(), carried["seats"].to_numpy()
-    width = next(w for w in (5, 10, 15, 30, 60, 120, math.inf) if waits.max() < w * MOST_WAIT_BINS)
-    shares = 100 * np.bincount((waits // width).astype(int), seats) / seats.sum()
+    width = next((w for w in WAIT_BINS_MIN if waits.max() <= w * MOST_WAIT_BINS), WAIT_BINS_MIN[-1])
+    shares = 100 * np.bincount(np.ceil(waits / width).clip(min=1).astype(int) - 1, seats) / seats.sum()
     labels = [f"{index * width:g}–{(index + 1) * width:g}" for index in range(len(shares))]
     return columns(
         "How long passengers wait",
@@ -176,13 +176,13 @@ def _outcomes(simulation: Simulation) -> Table:
     ]
     everyone, most = sum(seats for _, seats, _ in groups), max(seats for _, seats, _ in groups) or 1
     rows: list[list[str | Bar]] = [
-        [label, Bar(number(seats / nights, 1), seats / most, colour), percent(seats, everyone)]
+        [label, Bar(nightly(seats, nights, most), seats / most, colour), percent(seats, everyone)]
         for label, seats, colour in groups
     ]
     others = [f"{number(trips)} {reason}" for reason, trips in simulation.demand.left_out.items()]
     note = f"In all, {count(everyone, 'passenger')} took a taxi from the hub in service hours."
     note += f" The history's other trips are left out: {listing(others)}." if others else ""
-    header = ["Outcome", "Passengers a night", "Share"]
+    header = ["Outcome", "A night", "Share"]
     return Table("What becomes of the hub's passengers", header, rows, "<<>", wide=False, note=note)
 
 

@@ -29,7 +29,8 @@ def fleet_words(fleet: Sequence[BusType | FleetEntry]) -> str:
 
 def title(network: Network) -> str:
     """The heading of a report on `network`."""
-    return f"A night bus from {network.hub.name or 'the airport'}"
+    named = network.hub.name not in (None, "", "Hub")
+    return f"A night bus from {network.hub.name}" if named else "A night bus service"
 
 
 def notice(network: Network | None) -> str | None:

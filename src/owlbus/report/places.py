@@ -14,7 +14,7 @@ from owlbus.model.network import Network
 from owlbus.report import maps
 from owlbus.report.blocks import AMBER, BLUE, GREY, RED, SERIES, TEAL, VIOLET, Bar, Chart, Key, Map, Table
 from owlbus.report.charts import Axis, Series, curves
-from owlbus.report.words import NOTHING, Money, count, measure, number, percent
+from owlbus.report.words import NOTHING, Money, count, measure, nightly, number, percent
 
 MOST_DOTS = 6000
 WALKS_M = tuple(range(0, 1501, 100))
@@ -69,7 +69,8 @@ def pickup_map(network: Network, pickups: pl.DataFrame, marks: Sequence[Place] =
         np.quantile(pickups[axis], low_high, weights=pickups["trips"].to_numpy(), method="inverted_cdf")
         for axis in ("lat", "lon")
     )
-    view = maps.view(layers, [*lat, network.hub.lat], [*lon, network.hub.lon])
+    corners = [Place(lat=north, lon=east) for north, east in zip(lat, lon, strict=True)]
+    view = maps.around(layers, [*corners, network.hub, *network.stops])
     note = "Every pickup on these nights, not only those at the hub."
     return Map("Taxi pickups at night, in each cell", view, legend, note=note)
 
@@ -134,7 +135,7 @@ def stop_table(
         asked = seats.get(stop.id, 0)
         cells: list[str | Bar] = [
             stop.name,
-            Bar(number(asked / nights, 1), asked / most),
+            Bar(nightly(asked, nights, most), asked / most),
             *([] if carried is None else [percent(carried.get(stop.id, 0), asked)]),
             measure(network.distance_km[0][row], "km", 1),
             measure(network.duration_min[0][row], "min"),

@@ -23,6 +23,11 @@ def number(value: float | None, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
+def nightly(total: int, nights: int, largest: int) -> str:
+    """A count over some nights as a mean, with a decimal only in a column of small means."""
+    return number(total / nights, int(nights > 1 and largest < 100 * nights))
+
+
 def percent(part: float | None, whole: float = 1.0) -> str:
     """A share, which reads 0% or 100% only if it is so."""
     if part is None or not whole:
