@@ -65,6 +65,23 @@ def test_alike_parties_board_in_the_order_they_came(solver):
     }
 
 
+@pytest.mark.parametrize(
+    ("spare", "leaves", "goes_to"), [(True, "23:30", "A"), (False, "23:30", "D"), (True, "6:00", "D")]
+)
+def test_a_scarce_bus_takes_the_short_trip_if_it_is_needed_again(spare, leaves, goes_to):
+    """A earns 80 in 20 minutes, and D 90 in 50."""
+    here = situation(
+        [party("A", "A", 4), party("D", "D", 4, fare=40)], settings(1, spare_the_buses=spare), leaves=leaves
+    )
+    decision = decide(here, QUICK)
+    assert (carried(decision), decision.plan.profit) == ({goes_to}, {"A": 80, "D": 90}[goes_to])
+
+
+def test_sparing_the_buses_never_leaves_one_idle_that_would_pay():
+    riders = [party("near", "A", 4, fare=60), party("large", "A", 40, fare=60), party("far", "D", 4, fare=20)]
+    assert carried(decide(situation(riders, settings(policy="profit")), QUICK)) == {"near", "far"}
+
+
 def test_a_method_of_the_paper_refuses_a_party():
     with pytest.raises(InputError, match="gdp knows no parties"):
         decide(situation([party("x", seats=2)]), Solver("gdp"), fallback=False)
@@ -189,7 +206,7 @@ def every_seating(riders):
 @given(st.lists(st.tuples(st.sampled_from(list(PLACES)), st.integers(1, 4)), min_size=2, max_size=4))
 def test_the_two_extreme_policies_match_brute_force(wanted):
     riders = [party(str(number), stop, seats) for number, (stop, seats) in enumerate(wanted)]
-    here = situation(riders, settings(policy="profit"))
+    here = situation(riders, settings(policy="profit", spare_the_buses=False))
     seats = {rider.id: rider.seats for rider in riders}
     plans = [
         settle(here, seating).plan
@@ -197,7 +214,7 @@ def test_the_two_extreme_policies_match_brute_force(wanted):
         if all(sum(map(seats.get, load)) <= 4 for load in seating.values())
     ]
     assert decide(here, QUICK).plan.profit == pytest.approx(max(plan.profit for plan in plans))
-    kindest = decide(replace(here, settings=settings(policy="everyone")), QUICK).plan
+    kindest = decide(replace(here, settings=settings(policy="everyone", spare_the_buses=False)), QUICK).plan
     assert (kindest.carried, kindest.profit) == pytest.approx(
         max((plan.carried, plan.profit) for plan in plans)
     )

@@ -72,14 +72,27 @@ def test_exports_agree_with_each_other_and_a_formula_stays_text(cli, inputs, tmp
 
 
 def test_fleet_recommends_within_the_limits_and_exports(cli, inputs, tmp_path):
-    run = cli("fleet", *inputs, "--seats", "4", "--buses", "1-2, 5", "--parking", 2, "--out", "tables")
+    run = cli(
+        "fleet",
+        *inputs,
+        "--seats",
+        "4",
+        "--buses",
+        "1-2, 5",
+        "--parking",
+        2,
+        "--min-share",
+        0.8,
+        "--out",
+        "tables",
+    )
     assert run.code == 0
     assert "Buy 2 × 4 seats" in run.out
     fleets = [
         (row["buses"], row["recommended"], row["ruled_out"])
         for row in rows_of(tmp_path / "tables/fleets.csv")
     ]
-    assert fleets == [("1", "no", ""), ("2", "yes", ""), ("5", "no", "parking")]
+    assert fleets == [("1", "no", "min_share"), ("2", "yes", ""), ("5", "no", "parking")]
     assert rows_of(tmp_path / "tables/fares.csv")[0]["name"] == "'=1+1"
 
 

@@ -12,6 +12,7 @@ from owlbus.model.plan import Plan
 from owlbus.operations.fallback import nearest_first
 from owlbus.operations.outcomes import Decision, settle
 from owlbus.operations.policy import steered, steered_without_parties
+from owlbus.operations.scarcity import Toll, toll_of
 from owlbus.operations.seating import Seating, as_buses, first_come_first, fits, mend, move
 from owlbus.operations.situation import Situation
 
@@ -86,10 +87,7 @@ def decide(
         situation = replace(situation, buses=[bus for bus in situation.buses if bus.name not in idle])
     wishes = _wishes(situation, start or {}, pins or {}, set(frozen) - idle)
     try:
-        seating, gap = _solve(situation, solver, wishes) if situation.queue and situation.free else ({}, 0.0)
-        fixed = {rider for riders in wishes.fixed.values() for rider in riders}
-        decision = settle(situation, first_come_first(situation, seating, fixed), method=solver.method)
-        decision = replace(decision, gap=gap)
+        decision = _best(situation, solver, wishes)
     except Exception as error:
         if not fallback:
             raise
@@ -134,23 +132,37 @@ def _around(start: Seating, fixed: Seating) -> Seating:
     return {**fixed, **agreed}
 
 
-def _solve(situation: Situation, solver: Solver, wishes: _Wishes) -> tuple[Seating, float | None]:
+def _best(situation: Situation, solver: Solver, wishes: _Wishes) -> Decision:
+    if not (situation.queue and situation.free):
+        return replace(settle(situation, {}, method=solver.method), gap=0.0)
+    toll = toll_of(situation)
+    decision = _solve(situation, solver, wishes, toll)
+    # The toll is only to choose among trips: it may neither keep a bus idle nor send one at a loss.
+    losing = situation.settings.rules.policy != "everyone" and any(run.profit < 0 for run in decision.runs)
+    if toll.per_km and (losing or len(decision.runs) < len(situation.free)):
+        return _solve(situation, solver, wishes, Toll())
+    return decision
+
+
+def _solve(situation: Situation, solver: Solver, wishes: _Wishes, toll: Toll) -> Decision:
     if solver.method != "auto":
         if wishes.start:
             raise InputError(f"method {solver.method} takes no start, pins or frozen buses")
-        plan = solver(steered_without_parties(situation, solver.method))
+        plan = solver(steered_without_parties(situation, toll, solver.method))
     else:
         start = Plan(buses=tuple(as_buses(situation, wishes.start))) if wishes.start else None
         index = {bus: number for number, bus in enumerate(wishes.start)}
         pins = {p: index[bus] for bus in wishes.fixed if bus not in wishes.frozen for p in wishes.fixed[bus]}
         frozen = sorted(index[bus] for bus in wishes.frozen)
-        plan = solver(steered(situation, insist=True), start, pins, frozen)
+        plan = solver(steered(situation, toll, insist=True), start, pins, frozen)
         if not plan.found and any(party.must_ride for party in situation.queue.values()):
-            plan = solver(steered(situation, insist=False), start, pins, frozen)
+            plan = solver(steered(situation, toll, insist=False), start, pins, frozen)
     if plan.profit is None:
         raise InputError(f"method {solver.method} found no plan: {plan.cause}")
     gap = None if plan.upper_bound is None else plan.upper_bound - plan.profit
-    return _named(situation, plan, wishes), gap
+    fixed = {rider for riders in wishes.fixed.values() for rider in riders}
+    seating = first_come_first(situation, _named(situation, plan, wishes), fixed)
+    return replace(settle(situation, seating, method=solver.method), gap=gap)
 
 
 def _named(situation: Situation, plan: Plan, wishes: _Wishes) -> Seating:

@@ -30,7 +30,7 @@ def paper_assumptions(settings: Settings) -> Settings:
     return with_changes(
         settings,
         timetable={"cutoff_min": 0},
-        rules={"policy": "profit", "max_wait_min": 0, "turnaround_min": 0},
+        rules={"policy": "profit", "max_wait_min": 0, "turnaround_min": 0, "spare_the_buses": False},
         simulation={
             "early_min": 0,
             "max_walk_m": None,
@@ -102,6 +102,8 @@ def _service(settings: Settings) -> Iterator[str]:
         f"{hours.night_end:%H:%M}{day}; booking closes {closes}."
     )
     yield f"{_POLICIES[rules.policy]} (policy {rules.policy}, method {chosen.method}, seed {chosen.seed})."
+    if rules.spare_the_buses:
+        yield "When more wait than there are seats, trips that bring a bus back sooner are favoured."
     if rules.max_wait_min:
         yield f"Those left behind move to the next departure, up to a wait of {rules.max_wait_min:g} min."
     else:

@@ -18,6 +18,7 @@ from owlbus.model.settings import Settings
 from owlbus.operations import Outcome, Party, Run, Situation, Slot, Solver, Timetable, buses_of, decide
 
 Progress = Callable[[int, int], object]
+STEPS_A_STOP = 200
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -93,7 +94,7 @@ def _depart(replay: Replay, situation: Situation, line: _Line) -> Step:
     money = {}
     if situation.parties:
         # A fallback plan would pass for the method's own, so here a failure is an error.
-        decision = decide(situation, _solver(replay.settings, situation.slot), fallback=False)
+        decision = decide(situation, _solver(situation), fallback=False)
         runs, outcomes, money = decision.runs, decision.outcomes + outcomes, dict(decision.plan.parts or {})
     declined = sum(outcome.party.seats for outcome in outcomes if outcome.status == "declined")
     money["decline_penalty"] = declined * replay.settings.rules.decline_penalty
@@ -108,11 +109,12 @@ def _depart(replay: Replay, situation: Situation, line: _Line) -> Step:
     )
 
 
-def _solver(settings: Settings, slot: Slot) -> Solver:
+def _solver(situation: Situation) -> Solver:
     """Seeded by the time of the departure, so that a night goes the same whichever others are replayed."""
-    chosen = settings.simulation
-    seed = (chosen.seed * 1_000_003 + int(slot.leaves_at.timestamp())) % 2**63
-    iterations = chosen.iterations if chosen.method == "auto" else None
+    chosen = situation.settings.simulation
+    seed = (chosen.seed * 1_000_003 + int(situation.slot.leaves_at.timestamp())) % 2**63
+    enough = chosen.iterations or STEPS_A_STOP * max(len(situation.departure.stops), 1)
+    iterations = enough if chosen.method == "auto" else None
     return Solver(chosen.method, iterations=iterations, seed=seed, bound=False, ring_km=chosen.ring_km)
 
 

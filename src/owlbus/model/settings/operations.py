@@ -74,6 +74,9 @@ class RuleSettings(Record):
     priority: Annotated[float, Field(ge=0, le=100), Number] = Field(
         0.5, description="How much more a seat counts for each departure missed, in average fares."
     )
+    spare_the_buses: bool = Field(
+        True, description="When more wait than there are seats, favour trips that bring a bus back sooner."
+    )
     turnaround_min: Minutes = Field(0.0, description="Minutes that a bus needs at the hub between trips.")
     decline_penalty: Amount = Field(0.0, description="Cost of each seat that is declined.")
     detour_penalty: Amount = Field(0.0, description="Cost per passenger and unit of ratio past detour_ratio.")

@@ -43,8 +43,8 @@ class SimulationSettings(Record):
     method: Literal["auto", "sgdp", "gdp", "igdp", "enumerate", "stop-sets"] = Field(
         "auto", description="The dispatch method."
     )
-    iterations: Annotated[int, Field(ge=1, le=10**9), Number] = Field(
-        2000, description="Search steps of auto for each departure."
+    iterations: Annotated[int, Field(ge=1, le=10**9), Number] | None = Field(
+        None, description="Search steps of auto for each departure. Unset: 200 for each stop booked."
     )
     ring_km: Amount = Field(12.0, description="The radius of igdp's inner ring.")
     seed: Annotated[int, Field(ge=0, lt=2**63), Number] = Field(0, description="Seeds take-up and dispatch.")
