@@ -62,11 +62,17 @@ def _race(
 
 
 def _prove(problem: Problem, board: Scoreboard, *, solves: float = np.inf, exhaustive: bool = False) -> None:
+    from owlbus.dispatch.bound.columns import splitting_pays
     from owlbus.dispatch.bound.pricing import pricing_work
     from owlbus.dispatch.bound.tree import Tree
 
-    if not board.over and (exhaustive or pricing_work(problem) <= MAX_PRICING_WORK):
-        Tree(problem, board, solves=solves, exhaustive=exhaustive).run()
+    if not exhaustive and pricing_work(problem) > MAX_PRICING_WORK:
+        return
+    for split in (True, False) if not exhaustive and splitting_pays(problem) else (False,):
+        if not board.over and solves > 0:
+            tree = Tree(problem, board, solves=solves, exhaustive=exhaustive, split=split)
+            tree.run()
+            solves = tree.solves
 
 
 def _side_by_side(jobs: list[Callable[[], None]], board: Scoreboard, report: Callable[[], None]) -> None:

@@ -32,5 +32,6 @@ def _small_problem() -> Problem:
             stops=tuple(Stop(id=name, lat=0, lon=0, fare=10, passengers=1) for name in "ABC"),
             fleet=(BusType(seats=2, cost_per_trip=1, cost_per_km=1),),
             distance_km=(1 - np.eye(4)).tolist(),
+            max_ride_min=60,
         )
     ).problem

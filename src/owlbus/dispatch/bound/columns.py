@@ -23,6 +23,7 @@ class Classes(NamedTuple):
     table: Records
     first: Ints  # per stop, its first class; one more entry ends the last stop
     of_group: Ints
+    units: Ints  # per group, how many parties of its class one of its parties counts as
 
 
 class Columns(NamedTuple):
@@ -37,15 +38,25 @@ class Columns(NamedTuple):
         return Columns(self.types[chosen], self.costs[chosen], self.drops[chosen])
 
 
-def size_classes(problem: Problem) -> Classes:
-    """Merge the problem's groups."""
+def size_classes(problem: Problem, *, split: bool = False) -> Classes:
+    """Merge the problem's groups. With `split`, a party counts as so many singles: a smaller, weaker LP."""
     groups = problem.groups
-    keys = np.column_stack([groups["stop"], groups["size"], groups["only_type"]]).astype(np.int64)
+    units = np.where(split, groups["size"], 1).astype(np.int64)
+    keys = np.column_stack([groups["stop"], groups["size"] // units, groups["only_type"]])
     unique, of_group = np.unique(keys, axis=0, return_inverse=True)
     table = np.zeros(len(unique), SIZE_CLASS)
     table["stop"], table["size"], table["only_type"] = unique.T
-    np.add.at(table["parties"], of_group.ravel(), groups["parties"])
-    return Classes(table, np.searchsorted(table["stop"], np.arange(len(problem.stops) + 1)), of_group.ravel())
+    np.add.at(table["parties"], of_group.ravel(), groups["parties"] * units)
+    first = np.searchsorted(table["stop"], np.arange(len(problem.stops) + 1))
+    return Classes(table, first, of_group.ravel(), units)
+
+
+def splitting_pays(problem: Problem) -> bool:
+    """Whether parties make the LP much larger, yet are too small to keep a bus from filling."""
+    groups = problem.groups
+    mean_size = problem.stops["demand"].sum() / groups["parties"].sum()
+    many = len(size_classes(problem).table) > 1.3 * len(problem.stops)
+    return bool(many and 4 * mean_size <= problem.types["seats"].min())
 
 
 def blank_columns(problem: Problem, classes: Classes, count: int) -> Columns:
@@ -70,7 +81,7 @@ def columns_of(problem: Problem, classes: Classes, routes: Sequence[Route]) -> C
     for index, route in enumerate(distinct):
         parties: Counter[int] = Counter()
         for group, count in route.riders:
-            parties[of_group[group]] += count
+            parties[of_group[group]] += count * int(classes.units[group])
         drops = [(size_class, stops[size_class], count) for size_class, count in parties.items()]
         columns.types[index] = route.type
         columns.drops[index, : len(drops)] = sorted(drops, key=lambda drop: route.stops.index(drop[1]))
@@ -84,7 +95,7 @@ def plan_of(
     """The gain and routes of `buses` copies of each column, or None if that is no valid plan."""
     groups = problem.groups
     queues: list[list[int]] = [[] for _ in classes.table]
-    for group in np.lexsort((groups["value"], groups["must_ride"])).tolist():
+    for group in range(len(groups)):
         queues[classes.of_group[group]].append(group)
     waiting = groups["parties"].copy()
     routes = []
@@ -96,10 +107,10 @@ def plan_of(
                 break
             if stops[-1:] != [stop]:
                 stops.append(stop)
-            for group in reversed(queues[size_class]):
-                riders[group] += (seated := min(parties, int(waiting[group])))
+            for group in queues[size_class]:
+                riders[group] += (seated := int(min(parties // classes.units[group], waiting[group])))
                 waiting[group] -= seated
-                parties -= seated
+                parties -= seated * classes.units[group]
             if parties:
                 return None
         if len(set(stops)) < len(stops):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owlbus.dispatch.bound.columns import Classes, Columns
+from owlbus.dispatch.bound.horizon import Horizon, level_of
 from owlbus.dispatch.bound.memory import Memory
 from owlbus.dispatch.bound.rewards import Rewards
 from owlbus.dispatch.compiled import inline, kernel, step
@@ -17,6 +18,7 @@ from owlbus.dispatch.problem import Flags, Ints, Problem, Records
 
 LABEL = np.dtype(
     [
+        ("promise", "f8"),  # the most that a whole route through this label can earn
         ("reward", "f8"),
         ("km", "f8"),
         ("minutes", "f8"),
@@ -28,6 +30,17 @@ LABEL = np.dtype(
 ENDING = np.dtype([("reward", "f8"), ("label", "i8")], align=True)
 
 
+class Label(NamedTuple):
+    """The fields of `LABEL`, before it has a place."""
+
+    promise: float
+    reward: float
+    km: float
+    minutes: float
+    memory: int
+    parent: int
+
+
 class Labels(NamedTuple):
     """Work space. Buckets are by load and stop; the hub's bucket at each load holds arrivals."""
 
@@ -36,6 +49,7 @@ class Labels(NamedTuple):
     endings: Records  # the best route that ends at each stop, then the best that starts at each
     driven: Flags  # the arcs that some route over the threshold may use
     km_rate: float  # the most that one more km can cost one seat in detour penalty
+    horizon: Horizon
 
 
 @kernel
@@ -60,8 +74,12 @@ def find_routes(
         for stop in range(1, stops):
             for place in range(labels.counts[load, stop]):
                 _note_ending(rewards, labels, load, stop, place, threshold)
-        for stop in range(1, stops):
-            lost = max(lost, _extend_to(problem, rewards, memory, labels, load, stop, threshold))
+        for stop in range(1, stops if load == 0 or labels.counts[load].any() else 0):
+            arrived, evicted = _arrive(problem, rewards, memory, labels, load, stop, threshold)
+            lost = max(lost, evicted)
+            for place in range(arrived):
+                arrival = labels.table[loads - 1, 0, place]
+                lost = max(lost, _let_off(problem, rewards, labels, load, stop, arrival, threshold))
     return lost
 
 
@@ -83,63 +101,52 @@ def _note_ending(
 
 
 @inline
-def _extend_to(
+def _arrive(
     problem: Problem, rewards: Rewards, memory: Memory, labels: Labels, load: int, stop: int, threshold: float
-) -> float:
-    """Drive to `stop` from every label of this load, and let off each possible number of seats."""
+) -> tuple[int, float]:
+    """Drive to `stop` from every label of this load. Returns the number of arrivals, and the limit on those lost."""
     loads, stops, width = labels.table.shape
-    room = loads - 1 - load
-    ahead = rewards.entering[load, stop]
-    if ahead == -np.inf:
-        return -np.inf
-    lost = -np.inf
-    arrivals = labels.table[loads - 1, 0]
-    arrived = 0
+    horizon, km_cost = labels.horizon, (loads - 1 - load) * labels.km_rate
+    arrived, lost = 0, -np.inf
     for origin in range(1 if load else 0, stops if load else 1):
         drive, bit = rewards.drive[load, origin, stop], memory.bits[origin, stop]
         for place in range(labels.counts[load, origin] if load else 1):
             label = labels.table[load, origin, place]
-            if label.reward + drive + ahead <= threshold:
-                break  # a bucket is sorted by reward
-            minutes = label.minutes + problem.minutes[origin, stop] if problem.max_ride_min < np.inf else 0.0
-            if minutes > problem.max_ride_min or (bit >= 0 and (label.memory >> bit) & 1):
+            reward = label.reward + drive
+            promise = reward + rewards.entering[load, stop]
+            if promise <= threshold or (bit >= 0 and (label.memory >> bit) & 1):
                 continue
-            labels.driven[origin, stop] = True
             km = label.km + problem.km[origin, stop] if problem.has_detour else 0.0
-            remembered = _carried_over(memory, origin, stop, label.memory)
-            parent = (load * stops + origin) * width + place
-            arrived, evicted = _insert(
-                arrivals,
-                arrived,
-                label.reward + drive,
-                km,
-                minutes,
-                remembered,
-                parent,
-                room * labels.km_rate,
-            )
-            lost = max(lost, evicted + ahead)
-    for place in range(arrived):
-        label = arrivals[place]
-        detour = problem.stops[stop].detour_rate * max(label.km - problem.stops[stop].free_km, 0.0)
-        for seats in rewards.seats[stop]:
-            if seats > room:
-                break
-            reward = label.reward + rewards.call[stop, seats] - seats * detour
-            if reward + rewards.leaving[load + seats, stop] > threshold:
-                bucket, count = labels.table[load + seats, stop], labels.counts[load + seats, stop]
-                count, evicted = _insert(
-                    bucket,
-                    count,
-                    reward,
-                    label.km,
-                    label.minutes,
-                    label.memory,
-                    label.parent,
-                    (room - seats) * labels.km_rate,
-                )
-                labels.counts[load + seats, stop] = count
-                lost = max(lost, evicted + rewards.leaving[load + seats, stop])
+            minutes = label.minutes + problem.minutes[origin, stop] if problem.max_ride_min < np.inf else 0.0
+            if load and horizon.leaving.shape[2]:
+                promise = reward + horizon.entering[load, stop, level_of(horizon, km, minutes)]
+            if promise > threshold and minutes <= problem.max_ride_min:
+                labels.driven[origin, stop] = True
+                remembered = _carried_over(memory, origin, stop, label.memory)
+                new = Label(promise, reward, km, minutes, remembered, (load * stops + origin) * width + place)
+                arrived, evicted = _insert(labels.table[loads - 1, 0], arrived, new, km_cost)
+                lost = max(lost, evicted)
+    return arrived, lost
+
+
+@inline
+def _let_off(
+    problem: Problem, rewards: Rewards, labels: Labels, load: int, stop: int, arrival: Records, threshold: float
+) -> float:
+    """Let off each possible number of seats. Returns the limit on the labels lost."""
+    horizon, room, lost = labels.horizon, len(labels.table) - 1 - load, -np.inf
+    detour = problem.stops[stop].detour_rate * max(arrival.km - problem.stops[stop].free_km, 0.0)
+    level = level_of(horizon, arrival.km, arrival.minutes) if horizon.leaving.shape[2] else -1
+    for seats in rewards.seats[stop]:
+        if seats > room:
+            break
+        then, reward = load + seats, arrival.reward + rewards.call[stop, seats] - seats * detour
+        promise = reward + (rewards.leaving[then, stop] if level < 0 else horizon.leaving[then, stop, level])
+        if promise > threshold:
+            new = Label(promise, reward, arrival.km, arrival.minutes, np.int64(arrival.memory), np.int64(arrival.parent))
+            count, evicted = _insert(labels.table[then, stop], labels.counts[then, stop], new, (room - seats) * labels.km_rate)
+            labels.counts[then, stop] = count
+            lost = max(lost, evicted)
     return lost
 
 
@@ -156,47 +163,34 @@ def _carried_over(memory: Memory, origin: int, stop: int, remembered: int) -> in
 
 
 @step
-def _insert(
-    bucket: Records,
-    count: int,
-    reward: float,
-    km: float,
-    minutes: float,
-    memory: int,
-    parent: int,
-    km_cost: float,
-) -> tuple[int, float]:
-    """Add a label unless another is as good in every way. Returns the count, and the reward of one pushed out."""
+def _insert(bucket: Records, count: int, new: Label, km_cost: float) -> tuple[int, float]:
+    """Add a label to a bucket sorted by promise, unless another dominates it.
+
+    A label dominates if it remembers no more, is no later, and leads by more than its extra km could cost.
+    Returns the new count, and the promise of a label that found no room.
+    """
     place = 0
-    while place < count and bucket[place].reward >= reward:
+    while place < count and bucket[place].promise >= new.promise:
         old = bucket[place]
-        if (
-            old.memory & ~memory == 0
-            and old.minutes <= minutes
-            and km_cost * (old.km - km) <= old.reward - reward
-        ):
+        if old.memory & ~new.memory == 0 and old.minutes <= new.minutes and old.reward - km_cost * max(old.km - new.km, 0.0) >= new.reward:
             return count, -np.inf
         place += 1
     if place == len(bucket):
-        return count, reward
+        return count, new.promise
     kept = place
     for later in range(place, count):
         old = bucket[later]
-        if (
-            memory & ~old.memory != 0
-            or minutes > old.minutes
-            or km_cost * (km - old.km) > reward - old.reward
-        ):
+        if new.memory & ~old.memory != 0 or new.minutes > old.minutes or new.reward - km_cost * max(new.km - old.km, 0.0) < old.reward:
             bucket[kept] = old
             kept += 1
     evicted = -np.inf
     if kept == len(bucket):
         kept -= 1
-        evicted = bucket[kept].reward
+        evicted = bucket[kept].promise
     for later in range(kept, place, -1):
         bucket[later] = bucket[later - 1]
-    new = bucket[place]
-    new.reward, new.km, new.minutes, new.memory, new.parent = reward, km, minutes, memory, parent
+    label = bucket[place]
+    label.promise, label.reward, label.km, label.minutes, label.memory, label.parent = new
     return kept + 1, evicted
 
 

@@ -67,22 +67,18 @@ class Master:
         self._highs = highs = highspy.Highs()
         for option, value in OPTIONS.items():
             highs.setOptionValue(option, value)
-        parties, ones, places = (
-            classes.table["parties"].astype(float),
-            np.ones(len(groups)),
-            np.arange(len(groups)),
-        )
+        parties, places = classes.table["parties"].astype(float), np.arange(len(groups))
         highs.addRows(len(parties), parties, parties, 0, np.zeros(len(parties)), [], [])
         self._add_columns(np.array([self._stand_in_cost]), parties[None])
         highs.addCols(
             len(groups),
             groups["value"],
-            0 * ones,
+            np.zeros(len(groups)),
             groups["parties"],
             len(groups),
             places,
             classes.of_group[optional],
-            ones,
+            classes.units[optional].astype(float),
         )
         self.add_rows(self._rules)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owlbus.dispatch.bound.columns import Classes, Columns, blank_columns, fill_costs, joined
+from owlbus.dispatch.bound.horizon import blank_horizon, fill_horizon
 from owlbus.dispatch.bound.labels import ENDING, LABEL, Labels, find_routes, trace_routes
 from owlbus.dispatch.bound.memory import nearest_memory
 from owlbus.dispatch.bound.rewards import Prices, Rewards, blank_rewards, fill_rewards
@@ -65,6 +66,7 @@ class Pricer:
             for kind in np.flatnonzero(types["available"]).tolist()
         }
         self._rewards = {loads: blank_rewards(problem, classes, loads) for loads in self._loads.values()}
+        self._horizons = {loads: blank_horizon(problem, loads) for loads in self._rewards}
         self._least_cost = types["trip_cost"] + types["km_cost"] * round_trips_km(problem)[1:].min()
         self._all_value = float(problem.groups["value"] @ problem.groups["parties"])
         buckets = max(self._rewards) * len(problem.stops)
@@ -109,13 +111,15 @@ class Pricer:
             fill_rewards(
                 self._problem, self._classes, offer.rows, offer.prices, kind, offer.allowed[kind], rewards
             )
+            if self._horizons[loads].leaving.size:
+                fill_horizon(self._problem, rewards, self._horizons[loads])
             yield kind, rewards
 
     def _without_routes(self, offer: Offer) -> float:
         """The part of the bound that comes from carrying or declining each group at these prices."""
         groups, (rows, prices, _) = self._problem.groups, offer
         declined = groups["size"] * ((prices.rows * rows.per_decline) @ rows.inside)[groups["stop"]]
-        carried = groups["value"] - prices.parties[self._classes.of_group]
+        carried = groups["value"] - prices.parties[self._classes.of_group] * self._classes.units
         best = np.where(groups["must_ride"], carried, np.maximum(carried, declined))
         return float(best @ groups["parties"] - prices.rows @ rows.least)
 
@@ -128,6 +132,7 @@ class Pricer:
                 endings=np.zeros(2 * stops, ENDING),
                 driven=np.zeros((stops, stops), np.bool_),
                 km_rate=float(self._problem.stops["detour_rate"].max()),
+                horizon=self._horizons[loads],
             )
         labels = self._labels[loads, width]
         return labels, find_routes(self._problem, rewards, self.memory, labels, threshold, self._board.halt)

@@ -23,6 +23,9 @@ LEAST_PROGRESS = 0.02
 LEAST_ROUNDS = 3
 LISTING_STEPS = 100_000
 WHOLE = 1e-6
+# A number of buses this far from whole is worth more as a branch than any further cut.
+BUS_FRACTION = 0.05
+OVERTAKE = 3
 
 
 @dataclass
@@ -52,14 +55,18 @@ class OutOfTimeError(Exception):
 class Tree:
     """Tightens the bound on a scoreboard, and offers it the plans that it comes across.
 
-    With `exhaustive`, for tiny departures, it lists routes where it would otherwise branch.
+    Args:
+        solves: A budget of LP solves, for a result that no clock affects.
+        exhaustive: For tiny departures: list routes where it would otherwise branch.
+        split: Let the LP split parties. The tree then ends when only that keeps its bound up.
     """
 
     def __init__(
-        self, problem: Problem, board: Scoreboard, *, solves: float = np.inf, exhaustive: bool = False
+        self, problem: Problem, board: Scoreboard, *, solves: float = np.inf, exhaustive: bool = False, split: bool = False
     ) -> None:
-        self._problem, self._board, self._solves, self._exhaustive = problem, board, solves, exhaustive
-        self._classes, self._maker = size_classes(problem), RowMaker(problem)
+        self._problem, self._board, self._exhaustive, self._lists = problem, board, exhaustive, not split
+        self.solves = solves
+        self._classes, self._maker = size_classes(problem, split=split), RowMaker(problem)
         self._pricer = Pricer(problem, self._classes, board)
         self._master = Master(problem, self._classes, self._maker)
         self._master.add_columns(columns_of(problem, self._classes, board.routes()))
@@ -85,7 +92,7 @@ class Tree:
 
     @property
     def _cutoff(self) -> float:
-        return max(self._board.cutoff, self._floor)
+        return max(self._board.cutoff, self._floor, self._closed)
 
     def _publish(self, current: float) -> None:
         bound = max(current, self._closed, self._open[0].bound if self._open else -np.inf)
@@ -99,12 +106,15 @@ class Tree:
         relaxed, drives = self._cut(node)
         if node.bound <= (cutoff := self._cutoff):
             return []
+        if self._overtaken(node):
+            return [node]
         slack = relaxed.bound - cutoff
         # From here on, plans that earn under the cutoff are set aside unseen.
         self._closed = max(self._closed, cutoff)
         count = None if self._exhaustive else self._brancher.choose(drives, relaxed.solution.gain, slack)
         if count is None:
-            self._settle_by_listing(node, relaxed.offer, slack)
+            if self._lists:
+                self._settle_by_listing(node, relaxed.offer, slack)
             return []
         allowed = self._pricer.useful_arcs(relaxed.offer, slack)
         return [Node(node.bound, (*node.branches, side), allowed) for side in count.sides()]
@@ -113,33 +123,41 @@ class Tree:
         """Price and cut in turn."""
         master, memory = self._master, self._pricer.memory
         master.enforce(node.branches)
-        rounds, grown = 0, True
+        rounds, grown, last_gain = 0, True, np.inf
         while True:
             if grown:
                 usable = np.zeros(len(master.columns.types), np.bool_)
                 fill_usable(memory, node.allowed, master.columns, usable)
                 master.open_only(usable)
-            before = node.bound
             relaxed = self._price(node)
             in_use = np.flatnonzero(relaxed.solution.buses > WHOLE)
             columns, buses = master.columns.take(in_use), relaxed.solution.buses[in_use]
             drives = drives_of(self._classes.table, columns, buses)
             self._offer_if_whole(columns, buses)
             gap, rounds = node.bound - self._cutoff, rounds + 1
-            if gap <= 0 or (rounds > LEAST_ROUNDS and before - node.bound < LEAST_PROGRESS * gap):
+            slow = rounds > LEAST_ROUNDS and last_gain - relaxed.solution.gain < LEAST_PROGRESS * gap
+            part_bus = rounds > 1 and abs(buses.sum() - round(buses.sum())) > BUS_FRACTION
+            if gap <= 0 or slow or part_bus or self._overtaken(node):
                 return relaxed, drives
+            last_gain = relaxed.solution.gain
             grown, cuts = forbid_repeats(memory, columns), find_cuts(self._problem, self._maker, drives)
             if not grown and not cuts:
                 return relaxed, drives
             master.tidy()
             master.add_rows(cuts)
 
+    def _overtaken(self, node: Node) -> bool:
+        """Whether the other side of the first branch holds the bound up so much more that it should go first."""
+        if len(node.branches) != 1 or not self._open:
+            return False
+        return self._open[0].bound - self._cutoff > OVERTAKE * (node.bound - self._cutoff)
+
     def _price(self, node: Node) -> Relaxed:
         """Add routes until none improves the LP, or the node cannot beat the cutoff."""
         master = self._master
         while True:
-            self._solves -= 1
-            if self._board.over or self._solves < 0:
+            self.solves -= 1
+            if self._board.over or self.solves < 0:
                 raise OutOfTimeError
             solution = master.solve(self._board.seconds_left)
             offer = Offer(master.table, solution.prices, node.allowed)
