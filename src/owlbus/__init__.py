@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from owlbus.dispatch import dispatch
+from owlbus.dispatch import Interrupted, dispatch
 
 if TYPE_CHECKING:
     from owlbus.files.documents import read_departure, read_plan, read_settings, write_plan
@@ -22,6 +22,7 @@ __all__ = [
     "Decline",
     "Departure",
     "InputError",
+    "Interrupted",
     "Place",
     "Plan",
     "Settings",

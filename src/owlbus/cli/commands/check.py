@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from owlbus.cli.terminal import NO, JsonFlag, say, say_json
+from owlbus.cli.departure_input import (
+    BookingColumnsOption,
+    DaytimeFlag,
+    DepartureArgument,
+    NetworkOption,
+    load_departure,
+)
+from owlbus.cli.reading import EncodingOption
+from owlbus.cli.terminal import NO, ConfigOption, JsonFlag, say, say_json
 
 if TYPE_CHECKING:
     from owlbus.model.audit import Audit
@@ -21,9 +29,14 @@ def register(app: typer.Typer) -> None:
 
 
 def check(
-    departure: Annotated[Path, typer.Argument(metavar="DEPARTURE.json", help="The departure.")],
+    file: DepartureArgument,
     plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="A plan for it, hand-made or not.")],
     at_least: Annotated[float | None, typer.Option(metavar="K", help="Also require a profit of K.")] = None,
+    network: NetworkOption = None,
+    config: ConfigOption = None,
+    daytime: DaytimeFlag = False,
+    columns: BookingColumnsOption = None,
+    encoding: EncodingOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Recompute a plan and list every rule that it breaks."""
@@ -33,14 +46,15 @@ def check(
 
     if at_least is not None and not math.isfinite(at_least):
         raise owlbus.InputError(f"--at-least: must be a finite number, got {at_least}")
-    stated = owlbus.read_departure(departure), owlbus.read_plan(plan)
-    audit = owlbus.check(*stated)
+    given = load_departure(file, network, config, daytime=daytime, columns=columns, encoding=encoding)
+    stated = owlbus.read_plan(plan)
+    audit = owlbus.check(given.departure, stated)
     reached = None if at_least is None else audit.reaches(at_least)
     if as_json:
         figures = {**asdict(audit), "parts": dict(audit.parts)}
         say_json({"valid": audit.valid, "profit": audit.profit, "reached": reached, **figures})
     else:
-        say(_describe(audit, stated[1]))
+        say(_describe(audit, stated))
         if at_least is not None:
             say(f"A profit of {at_least:,.2f} is {'reached' if reached else 'not reached'} by this plan.")
     if not audit.valid or reached is False:

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from owlbus.cli.terminal import NO, JsonFlag, note, say, say_json
+from owlbus.cli.departure_input import (
+    BookingColumnsOption,
+    DaytimeFlag,
+    DepartureArgument,
+    DepartureInput,
+    NetworkOption,
+    load_departure,
+)
+from owlbus.cli.reading import EncodingOption
+from owlbus.cli.terminal import NO, ConfigOption, JsonFlag, note, say, say_json
 from owlbus.dispatch import Interrupted, Method
 from owlbus.model.errors import InputError
 
@@ -22,7 +31,7 @@ def register(app: typer.Typer) -> None:
 
 
 def dispatch(
-    file: Annotated[Path, typer.Argument(metavar="DEPARTURE", help="A departure file.")],
+    file: DepartureArgument,
     method: Annotated[Method, typer.Option(help="auto, or one of the paper's methods.")] = "auto",
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds of solving. [default: 1; 60 for the paper's]")
@@ -42,17 +51,27 @@ def dispatch(
         list[int] | None, typer.Option(metavar="BUS", min=1, help="Keep a bus of --start as it is.")
     ] = None,
     ring_km: Annotated[float, typer.Option(metavar="KM", help="The radius of IGDP's inner ring.")] = 12.0,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plan file.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the plan file, or manifests if it ends in .csv."),
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a report with a map.")
+    ] = None,
+    network: NetworkOption = None,
+    config: ConfigOption = None,
+    daytime: DaytimeFlag = False,
+    columns: BookingColumnsOption = None,
+    encoding: EncodingOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Decide who rides which bus along which route."""
     import owlbus
     from owlbus.cli.plan_text import describe_plan
-    from owlbus.files.disk import require_writable
 
-    if out:
-        require_writable(out)
-    departure = owlbus.read_departure(file)
+    _require_outputs([out, report], inputs=[file, network, config])
+    given = load_departure(file, network, config, daytime=daytime, columns=columns, encoding=encoding)
+    departure = given.departure
     live = sys.stderr.isatty()
     try:
         plan = owlbus.dispatch(
@@ -75,8 +94,7 @@ def dispatch(
     finally:
         if live:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-    if out:
-        owlbus.write_plan(plan, out)
+    _write(plan, given, out, report)
     if as_json:
         say_json(plan.model_dump(mode="json"))
     else:
@@ -85,6 +103,37 @@ def dispatch(
         (note if as_json else say)(_answer(plan, at_least))
     if not plan.found or (at_least is not None and plan.reaches(at_least) != "yes"):
         raise typer.Exit(NO)
+
+
+def _require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    from owlbus.files.disk import require_writable
+
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        require_writable(path)
+        if path.resolve() in taken:
+            raise InputError(f"{path}: writing here would overwrite another file of this command")
+        taken.add(path.resolve())
+
+
+def _write(plan: Plan, given: DepartureInput, out: Path | None, report: Path | None) -> None:
+    from owlbus.files.disk import write_file
+    from owlbus.files.documents import write_plan
+
+    if out and out.suffix.lower() != ".csv":
+        write_plan(plan, out)
+    elif out and plan.found:
+        from owlbus.files.bookings import write_manifests
+
+        write_manifests(plan, given.departure, out, contacts=given.contacts, estimated=given.estimated)
+    elif out:
+        note(f"{out} was not written: there is no plan.")
+    if report:
+        from owlbus.report import dispatch_report
+
+        write_file(
+            report, dispatch_report(given.departure, plan, network=given.network, settings=given.settings)
+        )
 
 
 def _parse_pin(text: str) -> tuple[str, int]:

@@ -38,7 +38,14 @@ def blank_horizon(problem: Problem, loads: int) -> Horizon:
     end = problem.max_ride_min if by_minutes else KM_REACH * float(problem.stops["free_km"].max())
     step = (max(end - start, 0.0) * (1 + 1e-9) + 1e-6) / max(levels, 1)
     shifts = np.minimum(legs / step * (1 - 1e-12), levels).astype(np.int64)
-    return Horizon(by_minutes, start, step, shifts, np.zeros((loads, stops, levels)), np.zeros((loads, stops, 2 * levels)))
+    return Horizon(
+        by_minutes,
+        start,
+        step,
+        shifts,
+        np.zeros((loads, stops, levels)),
+        np.zeros((loads, stops, 2 * levels)),
+    )
 
 
 @inline
@@ -70,7 +77,10 @@ def fill_horizon(problem: Problem, rewards: Rewards, out: Horizon) -> None:
             leaving, home = out.leaving[load, stop], rewards.drive[load, stop, 0]
             leaving.fill(home)
             for target in range(1, stops):
-                drive, ahead = rewards.drive[load, stop, target], out.entering[load, target, out.shifts[stop, target] :]
+                drive, ahead = (
+                    rewards.drive[load, stop, target],
+                    out.entering[load, target, out.shifts[stop, target] :],
+                )
                 if drive + ahead[0] > leaving[levels - 1]:
                     for level in range(levels):
                         leaving[level] = max(leaving[level], drive + ahead[level])

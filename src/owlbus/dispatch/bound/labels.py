@@ -131,7 +131,13 @@ def _arrive(
 
 @inline
 def _let_off(
-    problem: Problem, rewards: Rewards, labels: Labels, load: int, stop: int, arrival: Records, threshold: float
+    problem: Problem,
+    rewards: Rewards,
+    labels: Labels,
+    load: int,
+    stop: int,
+    arrival: Records,
+    threshold: float,
 ) -> float:
     """Let off each possible number of seats. Returns the limit on the labels lost."""
     horizon, room, lost = labels.horizon, len(labels.table) - 1 - load, -np.inf
@@ -143,8 +149,17 @@ def _let_off(
         then, reward = load + seats, arrival.reward + rewards.call[stop, seats] - seats * detour
         promise = reward + (rewards.leaving[then, stop] if level < 0 else horizon.leaving[then, stop, level])
         if promise > threshold:
-            new = Label(promise, reward, arrival.km, arrival.minutes, np.int64(arrival.memory), np.int64(arrival.parent))
-            count, evicted = _insert(labels.table[then, stop], labels.counts[then, stop], new, (room - seats) * labels.km_rate)
+            new = Label(
+                promise,
+                reward,
+                arrival.km,
+                arrival.minutes,
+                np.int64(arrival.memory),
+                np.int64(arrival.parent),
+            )
+            count, evicted = _insert(
+                labels.table[then, stop], labels.counts[then, stop], new, (room - seats) * labels.km_rate
+            )
             labels.counts[then, stop] = count
             lost = max(lost, evicted)
     return lost
@@ -172,7 +187,11 @@ def _insert(bucket: Records, count: int, new: Label, km_cost: float) -> tuple[in
     place = 0
     while place < count and bucket[place].promise >= new.promise:
         old = bucket[place]
-        if old.memory & ~new.memory == 0 and old.minutes <= new.minutes and old.reward - km_cost * max(old.km - new.km, 0.0) >= new.reward:
+        if (
+            old.memory & ~new.memory == 0
+            and old.minutes <= new.minutes
+            and old.reward - km_cost * max(old.km - new.km, 0.0) >= new.reward
+        ):
             return count, -np.inf
         place += 1
     if place == len(bucket):
@@ -180,7 +199,11 @@ def _insert(bucket: Records, count: int, new: Label, km_cost: float) -> tuple[in
     kept = place
     for later in range(place, count):
         old = bucket[later]
-        if new.memory & ~old.memory != 0 or new.minutes > old.minutes or new.reward - km_cost * max(new.km - old.km, 0.0) < old.reward:
+        if (
+            new.memory & ~old.memory != 0
+            or new.minutes > old.minutes
+            or new.reward - km_cost * max(new.km - old.km, 0.0) < old.reward
+        ):
             bucket[kept] = old
             kept += 1
     evicted = -np.inf

@@ -62,7 +62,13 @@ class Tree:
     """
 
     def __init__(
-        self, problem: Problem, board: Scoreboard, *, solves: float = np.inf, exhaustive: bool = False, split: bool = False
+        self,
+        problem: Problem,
+        board: Scoreboard,
+        *,
+        solves: float = np.inf,
+        exhaustive: bool = False,
+        split: bool = False,
     ) -> None:
         self._problem, self._board, self._exhaustive, self._lists = problem, board, exhaustive, not split
         self.solves = solves
