@@ -21,7 +21,7 @@ def on_a_line(passengers, *, km=None, fare=20, fleet=None, **rules):
                 {
                     "id": chr(65 + index),
                     "lat": 0,
-                    "lon": places[index + 1] / 111,
+                    "lon": index / 50 + 0.02,
                     "fare": fare,
                     "passengers": count,
                 }
