@@ -118,7 +118,8 @@ async def load(port: int, count: int) -> tuple[float, float]:
             sent = time.perf_counter()
             writer.write(
                 f"POST /api/v1/bookings HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
-                f"Idempotency-Key: {secrets.token_hex(16)}\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode()
+                f"Idempotency-Key: {secrets.token_hex(16)}\r\n"
+                f"Content-Length: {len(body)}\r\n\r\n{body}".encode()
             )
             head = await reader.readuntil(b"\r\n\r\n")
             answer = await reader.readexactly(int(re.search(rb"content-length: (\d+)", head)[1]))

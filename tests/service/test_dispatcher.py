@@ -127,6 +127,20 @@ def test_the_clock_finishes_a_breakdown_that_a_dead_process_began(world):
     assert world[ticket].bus == "Bus 2"
 
 
+def test_the_trail_names_who_did_what_and_can_be_searched(world, client):
+    ticket, headers = world.book(name="Ada Example"), bearer(client, "dispatcher")
+    client.put(f"/api/v1/staff/parties/{ticket.boarding_code}/place", json={"bus": "Bus 2"}, headers=headers)
+    world.run_to("22:55")
+
+    def trail(**query):
+        events = client.get("/api/v1/staff/events", params=query, headers=headers).json()
+        return [(event["actor"], event["action"]) for event in events]
+
+    assert trail() == [("(clock)", "published"), ("dispatcher", "pinned")]
+    assert trail(q=f"bus {ticket.boarding_code.lower()}") == [("dispatcher", "pinned")]
+    assert trail(q="Ada") == trail(q="%") == []
+
+
 def test_the_figures_add_up_a_night(world):
     rider, absent, cancelled = world.book("A", 3), world.book("A", 1), world.book("B", 2)
     changes.cancel_for(world.service, cancelled.boarding_code, "dispatcher")

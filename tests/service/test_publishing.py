@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -10,8 +11,9 @@ from owlbus.service.desk import changes, fleet, trips
 from owlbus.service.desk.refusals import ConflictError
 from owlbus.service.planning import moves, preview
 from owlbus.service.planning.publishing import publish_now
+from owlbus.service.planning.scheduler import tick
 from owlbus.service.planning.storing import BrokenPromiseError
-from tests.service.world import NETWORK, STOPS, World, at, quick_planner
+from tests.service.world import NETWORK, PASSWORD, STOPS, World, at, quick_planner
 
 
 def test_the_plan_goes_out_at_the_cut_off_and_only_once(world):
@@ -169,8 +171,24 @@ def test_bookings_outlive_the_network_file_the_fleet_and_the_timetable(world, co
     assert (after[gone].status, after[gone].reason) == ("declined", "stop_closed")
     assert after[riding] == world[riding]
     client = connect(after)
-    client.post("/sign-in", data={"name": "dispatcher", "password": "correct horse battery"})
+    client.post("/sign-in", data={"name": "dispatcher", "password": PASSWORD})
     pages = [ticket.ticket_url for ticket in (riding, renamed, gone)]
     pages += [f"/driver/trips/{after.trip_of(riding)}", "/console?at=2030-03-01T15:00:00Z", "/console/night"]
     assert [client.get(page).status_code for page in pages] == [200] * 6
     assert "¥30.00" in client.get(riding.ticket_url).text
+
+
+def test_the_hour_that_the_clocks_repeat_has_departures_of_its_own(database, connect):
+    network = NETWORK.replace(timezone="Europe/Paris")
+    world = World(database, network, now=datetime.fromisoformat("2030-10-27T02:20+02:00").astimezone(UTC))
+    client = connect(world)
+    client.post("/sign-in", data={"name": "dispatcher", "password": PASSWORD})
+    departures = []
+    for _ in range(3):
+        ticket = world.book()
+        assert "Publish now" in client.get("/console", params={"at": ticket.departure.isoformat()}).text
+        world.now += timedelta(minutes=5)
+        tick(world.service)
+        departures.append(world[ticket].leaves_at.isoformat()[11:])
+        world.now += timedelta(minutes=25)
+    assert departures == ["02:30:00+02:00", "02:00:00+01:00", "02:30:00+01:00"]

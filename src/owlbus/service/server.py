@@ -1,5 +1,6 @@
 """Open a service, and serve it over HTTP."""
 
+import gc
 import ipaddress
 import logging
 import os
@@ -119,4 +120,7 @@ def run(app: FastAPI, listener: socket.socket, settings: Settings) -> None:
             stack.callback(
                 signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
             )
+        # What is loaded by now stays for good. Searching it for garbage would stall requests for 0.2 s.
+        gc.freeze()
+        stack.callback(gc.unfreeze)
         http_server(app, settings).run([listener])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
@@ -70,8 +70,9 @@ class Service:
         )
 
     def local(self, moment: datetime) -> datetime:
-        """`moment` in the network's zone, to the second."""
-        return moment.astimezone(self.zone).replace(microsecond=0)
+        """`moment` in local time. A fixed offset makes it compare rightly in a repeated hour."""
+        there = moment.astimezone(self.zone)
+        return there.replace(microsecond=0, fold=0, tzinfo=timezone(there.utcoffset() or timedelta()))
 
     def hhmm(self, moment: datetime) -> str:
         """`moment` as the hub's clocks show it."""

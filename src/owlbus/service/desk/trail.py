@@ -28,9 +28,13 @@ def record(db: Connection, at: datetime, actor: str, action: str, detail: str) -
     db.execute(insert(events), {"at": at, "actor": actor, "action": action, "detail": detail})
 
 
-def latest(database: Database, zone: tzinfo, *, limit: int, before: int | None = None) -> list[Event]:
-    """The newest events, or those before the event `before`."""
+def latest(
+    database: Database, zone: tzinfo, *, limit: int, before: int | None = None, words: str = ""
+) -> list[Event]:
+    """The newest events that hold all `words`, or those before the event `before`."""
     query = select(events).order_by(events.c.id.desc()).limit(limit)
+    for word in words.split():
+        query = query.where((events.c.actor + " " + events.c.detail).icontains(word, autoescape=True))
     if before is not None:
         query = query.where(events.c.id < before)
     with database.read() as db:

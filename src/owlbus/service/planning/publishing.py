@@ -68,9 +68,9 @@ def plan_departure(service: Service, departure: datetime, actor: str = CLOCK) ->
         _close(db, departure)
     for _ in range(ROUNDS):
         with service.database.read() as db:
+            if _is_done(db, departure):
+                return
             before = take_snapshot(service, db, departure)
-        if before.published and not before.waiting:
-            return
         decision = decide_for(service, before)
         with service.database.write() as db:
             summary = _commit(service, db, before, decision, actor)
@@ -83,6 +83,12 @@ def decide_for(service: Service, snapshot: Snapshot) -> Decision:
     if not snapshot.waiting or not snapshot.situation.free:
         return settle(snapshot.situation, snapshot.seated, method="none")
     return service.planner(snapshot.situation, snapshot.seated, snapshot.pins)
+
+
+def _is_done(db: Connection, departure: datetime) -> bool:
+    waiting = select(bookings.c.id).where(bookings.c.status == "waiting", bookings.c.departure == departure)
+    published_at = db.scalar(select(departures.c.published_at).where(departures.c.departure == departure))
+    return bool(published_at) and not db.scalar(waiting.limit(1))
 
 
 def _close(db: Connection, departure: datetime) -> None:
@@ -140,7 +146,7 @@ def _announce(service: Service, db: Connection, snapshot: Snapshot, decision: De
         seats[outcome.status] += outcome.party.seats * (outcome.party.id in waiting)
     action = "amended" if snapshot.published else "published"
     summary = (
-        f"{action.capitalize()} the {service.local(departure):%H:%M departure of %d %b}: "
+        f"{action.capitalize()} the {service.local(departure):%H:%M departure of %Y-%m-%d}: "
         f"{counted(seats['carried'], 'seat')} confirmed, {seats['moved']:,} moved, "
         f"{seats['declined']:,} declined; {counted(len(decision.runs), 'bus', 'buses')}."
     )

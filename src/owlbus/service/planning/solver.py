@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
+from owlbus.model.network import Network
 from owlbus.model.settings.service import ServiceSettings
 from owlbus.operations import Decision, Seating, Situation, Solver, decide
 
@@ -90,7 +91,7 @@ class SolverProcess:
         watchdog = threading.Timer(self._patience_s, give_up)
         watchdog.start()
         try:
-            pickle.dump((replace(situation), self._solver, start, pins), process.stdin)
+            pickle.dump((_without_drawings(situation), self._solver, start, pins), process.stdin)
             process.stdin.flush()
             decision: Decision = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.PickleError) as error:
@@ -105,3 +106,9 @@ class SolverProcess:
             process.kill()
             with suppress(OSError), process:  # leaving the block closes the pipes and reaps it
                 pass
+
+
+def _without_drawings(situation: Situation) -> Situation:
+    """The streets are most of a network, and planning needs none of them."""
+    fields = dict(situation.network) | {"hotels": (), "shapes": (), "streets": ()}
+    return replace(situation, network=Network.model_construct(**fields))

@@ -1,5 +1,6 @@
 """The solver's process. It answers its parent over the standard streams, and ends when they close."""
 
+import gc
 import os
 import pickle
 import sys
@@ -30,6 +31,7 @@ def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not land among the answers
     warm_up()
+    gc.freeze()  # the engine stays loaded, so it need not be searched for garbage again and again
     with suppress(EOFError, OSError, pickle.UnpicklingError), answers:
         while True:
             situation, solver, start, pins = pickle.load(sys.stdin.buffer)

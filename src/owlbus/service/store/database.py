@@ -7,6 +7,7 @@ Every write holds one lock on the whole database, in every process. So a rule th
 import os
 import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,7 +20,11 @@ from owlbus.model.errors import InputError
 from owlbus.service.store.upgrade import upgrade
 
 LOCK_WAIT_S = 20
-_LOCK_ID = int.from_bytes(b"owlbus")
+# A process that freezes or is cut off while it holds the lock loses it after a minute.
+_POSTGRES_LOCK = (
+    f"SET LOCAL lock_timeout = '{LOCK_WAIT_S}s'; SET LOCAL idle_in_transaction_session_timeout = '60s'; "
+    f"SELECT pg_advisory_xact_lock({int.from_bytes(b'owlbus')})"
+)
 _FORMS = "give a file name, sqlite:///FILE or postgresql://USER@HOST/NAME"
 
 
@@ -49,9 +54,7 @@ class Database:
             if self.is_sqlite:
                 db.exec_driver_sql("BEGIN IMMEDIATE")
             else:
-                db.exec_driver_sql(
-                    f"SET LOCAL lock_timeout = '{LOCK_WAIT_S}s'; SELECT pg_advisory_xact_lock({_LOCK_ID})"
-                )
+                db.exec_driver_sql(_POSTGRES_LOCK)
             yield db
 
     def drop_old_pages(self) -> None:
@@ -136,16 +139,30 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+        _switch_to_wal(connection)
+        for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
 
 
+def _switch_to_wal(connection: sqlite3.Connection) -> None:
+    """SQLite does not wait for this lock, which two processes want when they start on a new file."""
+    deadline = time.monotonic() + LOCK_WAIT_S
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+
+
 def _postgres_engine(url: URL) -> Engine:
     return create_engine(
         url,
-        connect_args={"connect_timeout": 10},
+        connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
         isolation_level="READ COMMITTED",  # a writer must see what was committed while it awaited the lock
         pool_size=8,
         max_overflow=8,

@@ -111,10 +111,13 @@ def show_figures(service: TheService, night: NightDate = None) -> nights.Night:
 
 @router.get("/events")
 def list_events(
-    service: TheService, before: EventId = None, limit: Annotated[int, Query(ge=1, le=1000)] = 100
+    service: TheService,
+    q: Line = "",
+    before: EventId = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> list[trail.Event]:
-    """The audit trail, newest first."""
-    return trail.latest(service.database, service.zone, limit=limit, before=before)
+    """The audit trail, newest first. `q` keeps the events that hold all its words."""
+    return trail.latest(service.database, service.zone, limit=limit, before=before, words=q)
 
 
 @router.get("/export.csv", response_class=Response, responses={200: {"content": {"text/csv": {}}}})

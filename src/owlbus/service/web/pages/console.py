@@ -65,9 +65,9 @@ def night_figures(request: Request, service: TheService, night: NightDate = None
 
 
 @router.get("/trail")
-def audit_trail(request: Request, service: TheService, before: EventId = None) -> Response:
-    events = trail.latest(service.database, service.zone, limit=EVENTS_SHOWN + 1, before=before)
-    return page(request, "trail", events=events[:EVENTS_SHOWN], older=len(events) > EVENTS_SHOWN)
+def audit_trail(request: Request, service: TheService, before: EventId = None, q: Line = "") -> Response:
+    events = trail.latest(service.database, service.zone, limit=EVENTS_SHOWN + 1, before=before, words=q)
+    return page(request, "trail", q=q, events=events[:EVENTS_SHOWN], older=len(events) > EVENTS_SHOWN)
 
 
 def _current(entries: list[BoardEntry]) -> datetime:
