@@ -80,7 +80,7 @@ def _describe(result: Demo) -> str:
         (
             f"{network.note}.",
             _describe_plan(result),
-            fill(" ".join(summary), 100),
+            "\n".join(fill(sentence, 100, subsequent_indent="  ") for sentence in summary),
             table(("Open", "For"), [(str(result.folder / name), what) for name, what in files], "<<"),
             "To watch a night's bookings live: owlbus demo --serve",
         )
