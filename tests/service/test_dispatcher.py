@@ -181,6 +181,8 @@ def test_simulate_replays_the_export_to_the_same_figures(world, client, cli, tmp
         "[[fleet]]\nseats=6\ncount=3\ncost_per_trip=10\ncost_per_km=0.5\n[rules]\npolicy='everyone'"
     )
     files = (tmp_path / "network.json", tmp_path / "night.csv")
-    replayed = json.loads(cli("simulate", *files, "--config", config, "--early", 35, "--json").out)["totals"]
+    simulate = ("simulate", *files, "--config", config, "--json")
+    assert json.loads(cli(*simulate).out)["totals"]["carried"] == 6
+    replayed = json.loads(cli(*simulate, "--columns", "time=asked", "--early", 35).out)["totals"]
     live = nights.night_figures(world.service, at("23:00").date()).totals
     assert (replayed["requested"], replayed["carried"], replayed["profit"]) == (6, live.carried, live.profit)

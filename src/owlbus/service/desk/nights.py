@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
+from functools import cache
 from statistics import fmean, median
 
 from pydantic import BaseModel, Field
@@ -18,7 +19,7 @@ TONIGHT_LINGERS = timedelta(hours=3)
 COMMENTS_SHOWN = 50
 CARRIED = ("confirmed", "boarded", "completed")
 _TRIP_COLUMNS = ("pickup_time", "pickup_lat", "pickup_lon", "dropoff_lat", "dropoff_lon", "passengers")
-_OUTCOME_COLUMNS = ("stop", "stop_name", "status", "reason", "bus", "fare", "rating")
+_OUTCOME_COLUMNS = ("asked", "stop", "stop_name", "status", "reason", "bus", "fare", "rating")
 
 
 class Totals(BaseModel):
@@ -118,13 +119,20 @@ def export_csv(service: Service, night: date | None) -> str:
         query = query.where(_within(service, bookings, night))
     hub = service.network.hub
 
+    @cache
+    def opening(departure: datetime) -> datetime:
+        hours = service.timetable.hours(service.timetable.night_of(departure))
+        return min((stretch.start for stretch in hours if stretch.end >= departure), default=departure)
+
     def line(booking: Fields) -> list[object]:
         # One who booked ahead is replayed as turning up just in time for the same departure.
         asked_at = min(
             booking["ready_at"], booking["first_departure"] - service.cutoff - timedelta(seconds=1)
         )
-        shown = {**booking, "status": shown_status(booking)}
-        trip = [service.local(asked_at), hub.lat, hub.lon, booking["lat"], booking["lon"], booking["seats"]]
+        # A replay passes over trips from before the service opens, so the main time is never that early.
+        pickup = service.local(max(asked_at, opening(booking["first_departure"])))
+        shown = {**booking, "status": shown_status(booking), "asked": service.local(asked_at)}
+        trip = [pickup, hub.lat, hub.lon, booking["lat"], booking["lon"], booking["seats"]]
         return [*trip, *(shown[name] for name in _OUTCOME_COLUMNS)]
 
     with service.database.read() as db:

@@ -1,5 +1,7 @@
 """Write a decision into trips and bookings."""
 
+from collections import defaultdict
+
 from sqlalchemy import Connection, bindparam, insert, update
 
 from owlbus.operations import Decision, Outcome, Run
@@ -9,6 +11,8 @@ from owlbus.service.store.schema import bookings, trips
 
 # Reasons that a ticket goes on showing, since they explain the loss of a confirmed seat.
 _LASTING = ("breakdown", "dispatcher")
+MAX_IDS = 10_000  # both databases limit the parameters of one statement
+_UPDATE = update(bookings).where(bookings.c.id.in_(bindparam("ids", expanding=True)))
 
 
 class BrokenPromiseError(RuntimeError):
@@ -23,13 +27,15 @@ def store_decision(service: Service, db: Connection, snapshot: Snapshot, decisio
             raise BrokenPromiseError(bus)
     changed = [run for run in decision.runs if set(seating[run.bus]) != set(snapshot.seated.get(run.bus, ()))]
     trip_ids = _store_runs(service, db, snapshot, changed)
-    values = [
-        _new_state(snapshot, outcome, trip_ids)
-        for outcome in decision.outcomes
-        if outcome.bus is None or outcome.bus in trip_ids
-    ]
-    if values:
-        db.execute(update(bookings).where(bookings.c.id == bindparam("booking_id")), values)
+    # Parties that get off together change alike, so a large departure needs few statements.
+    alike = defaultdict(list)
+    for outcome in decision.outcomes:
+        if outcome.bus is None or outcome.bus in trip_ids:
+            state = tuple(_new_state(snapshot, outcome, trip_ids).items())
+            alike[state].append(snapshot.bookings[outcome.party.id]["id"])
+    for state, ids in alike.items():
+        for first in range(0, len(ids), MAX_IDS):
+            db.execute(_UPDATE, dict(state, ids=ids[first : first + MAX_IDS]))
 
 
 def _store_runs(service: Service, db: Connection, snapshot: Snapshot, runs: list[Run]) -> dict[str, int]:
@@ -76,7 +82,6 @@ def _new_state(snapshot: Snapshot, outcome: Outcome, trip_ids: dict[str, int]) -
         if reason != "breakdown":
             reason = "interrupted" if snapshot.missed else outcome.reason
     return {
-        "booking_id": booking["id"],
         "status": status,
         "reason": reason,
         "stop": outcome.party.stop or booking["stop"],
