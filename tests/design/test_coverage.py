@@ -10,7 +10,7 @@ NOWHERE = np.empty((0, 2))
 
 
 def saving(demand, weight, stops):
-    return weight @ np.floor(np.maximum(800 - cdist(demand, stops).min(axis=1), 0))
+    return weight @ np.floor(np.maximum(800 - cdist(demand, stops).min(axis=1) ** 2 / 800, 0))
 
 
 def case(seed):

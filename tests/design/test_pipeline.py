@@ -63,7 +63,7 @@ def test_without_roads_distances_are_marked_estimates(trips):
     assert network.distance_km[0][1] == pytest.approx(
         1.3 * straight_km(AIRPORT.lat, AIRPORT.lon, stop.lat, stop.lon), abs=0.005
     )
-    assert stop.name.endswith("km east")
+    assert stop.name == "Stop S1, 13 km east"
 
 
 @pytest.mark.parametrize("method", ["coverage", "paper", "top-cells"])
@@ -133,7 +133,7 @@ def test_fixed_stops_stay_and_the_rest_serve_other_people(trips):
 def test_supplied_stops_are_moved_out_of_a_tunnel_or_named_if_off_the_map(trips, town):
     design = network_from_trips(trips, stops=[Site(*degrees(14_250, 1240))], roads=town)
     assert metres(design.network.stops) == pytest.approx(np.array([[14_250, 1000]]), abs=1)
-    assert "S1 by 240 m" in design.notes[0]
+    assert "S1 by 240 m" in " ".join(design.notes)
     with pytest.raises(InputError, match=r'stop S1 "Farm" .* off the map'):
         network_from_trips(trips, stops=[Site(*degrees(6000, 100), "Farm")], roads=town)
 

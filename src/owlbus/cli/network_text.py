@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from owlbus.cli.terminal import table
 from owlbus.design.fares import FareFormula, FareRow
+from owlbus.model.names import counted
 from owlbus.model.network import ESTIMATE_NOTICE, Network
 
 if TYPE_CHECKING:
@@ -64,12 +65,12 @@ def _demand(design: "Design") -> list[str]:
     if not design.coverage:
         return []
     demand = design.demand
-    nights = demand["night"].n_unique()
+    passengers = counted(int(demand["passengers"].sum()), "passenger")
+    nights = counted(demand["night"].n_unique(), "night")
     left_out = "; ".join(f"{count:,} {reason}" for reason, count in design.left_out.items())
     shares = ", ".join(f"{share:.1%} within {walk_m} m" for walk_m, share in design.coverage.items())
     return [
-        f"Demand: {demand['passengers'].sum():,} passengers on {demand.height:,} trips {design.period}, "
-        f"over {nights:,} night{'s' * (nights != 1)}.",
+        f"Demand: {passengers} on {counted(demand.height, 'trip')} {design.period}, over {nights}.",
         *[f"Other trips: {left_out}."] * bool(left_out),
         f"Coverage: {shares} of a stop, in a straight line.",
     ]

@@ -1,6 +1,7 @@
-"""Place stops so that walks are short: a p-median with the walk capped, by greedy choice and then swaps.
+"""Place stops so that walks are short: a p-median of capped, squared walks, by greedy choice and then swaps.
 
-A stop saves a demand point `cap − walk` metres, and each point takes its best saving. Metres and weights are
+A stop saves a demand point `cap − walk² / cap`, and each point takes its best saving. The square makes a
+stop reach for one more street before it shortens a walk that is short already. Savings and weights are
 whole numbers, so sums are exact and ties fall the same way on every machine.
 """
 
@@ -51,7 +52,7 @@ class _Cover:
         self.cap_m, self.spacing_m = cap_m, max(spacing_m, 1.0)
         pairs = KDTree(demand_m).sparse_distance_matrix(KDTree(sites_m), cap_m, output_type="ndarray")
         shape = (len(demand_m), len(sites_m))
-        self.savings = csr_array((np.floor(cap_m - pairs["v"]), (pairs["i"], pairs["j"])), shape=shape)
+        self.savings = csr_array((self._saving(pairs["v"]), (pairs["i"], pairs["j"])), shape=shape)
         self.chosen: list[int] = []
         self.crowded = (cdist(sites_m, fixed_m) < self.spacing_m).sum(axis=1)
         everyone = np.arange(len(demand_m))
@@ -86,9 +87,12 @@ class _Cover:
         self.gain -= change * self._gain_between(near[changed], self.saved[near][changed], saved[changed])
         self.saved[near] = saved
 
+    def _saving(self, walk_m: Floats) -> Floats:
+        return np.asarray(np.floor(self.cap_m - walk_m**2 / self.cap_m))
+
     def _saved(self, points: np.ndarray) -> Floats:
         walks = cdist(self.demand_m[points], np.vstack([self.fixed_m, self.sites_m[self.chosen]]))
-        return np.asarray(np.floor(self.cap_m - walks.min(axis=1, initial=self.cap_m)))
+        return self._saving(walks.min(axis=1, initial=self.cap_m))
 
     def _gain_between(self, points: np.ndarray, one: Floats, other: Floats) -> Floats:
         """For each site, the weighted part of its savings for `points` that lies between two levels."""

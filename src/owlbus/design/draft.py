@@ -16,6 +16,7 @@ from owlbus.design.stops import Chosen, Ground, choose_stops
 from owlbus.files.places import Site
 from owlbus.model.errors import InputError
 from owlbus.model.geo import Floats, Plane
+from owlbus.model.names import counted
 from owlbus.model.network import Network, NetworkStop
 from owlbus.model.settings import Settings
 from owlbus.model.settings.design import StopMethod
@@ -119,7 +120,7 @@ class Draft:
         own = {site.id: {"fare": site.fare, "day_fare": None} for site in self.fixed if site.fare is not None}
         if own:
             self.notes.append(
-                f"{len(own)} stops keep the fares that they came with; see `owlbus fares --reprice`."
+                f"The fares of {counted(len(own), 'stop')} are kept as given; see `owlbus fares --reprice`."
             )
         return network.replace(stops=[stop.replace(**own.get(stop.id, {})) for stop in network.stops])
 
@@ -129,10 +130,18 @@ class Draft:
         named = [(str(site.id), site.name, Chosen(site.lat, site.lon, None)) for site in self.fixed]
         ids = given.free_ids([site.id for site in self.fixed])
         named += [(stop_id, None, stop) for stop_id, stop in zip(ids, self.chosen, strict=False)]
-        return [
-            NetworkStop(id=stop_id, name=name or namer.name(stop), lat=stop.lat, lon=stop.lon, fare=0)
+        stops = [
+            NetworkStop(
+                id=stop_id, name=name or namer.name(stop, stop_id), lat=stop.lat, lon=stop.lon, fare=0
+            )
             for stop_id, name, stop in named
         ]
+        if namer.unknown:
+            self.notes.append(
+                f"No name is known for {counted(namer.unknown, 'stop')}. A map or named hotels give names, "
+                "or write them into the network file."
+            )
+        return stops
 
     def _ground(self) -> Ground:
         dropoffs = self.demand.dropoffs

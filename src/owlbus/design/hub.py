@@ -33,9 +33,12 @@ def by_long_trips(pickups: pl.DataFrame, plane: Plane) -> list[HubCandidate]:
     trips, long_trips = pickups["trips"].to_numpy(), pickups["long_trips"].to_numpy()
     weight = long_trips if long_trips.any() else trips
     busy = np.flatnonzero(weight)
-    tree = KDTree(points[busy])
-    pairs = tree.sparse_distance_matrix(tree, PLACE_RADIUS_M + 1, output_type="ndarray")
-    score = np.bincount(pairs["i"], weights=weight[busy][pairs["j"]], minlength=len(busy))
+    pairs = KDTree(points[busy]).sparse_distance_matrix(
+        KDTree(points), PLACE_RADIUS_M + 1, output_type="ndarray"
+    )
+    counting, everyone = (np.bincount(pairs["i"], cells[pairs["j"]], len(busy)) for cells in (weight, trips))
+    # Between equals, the place where long trips are the larger share is the likelier airport.
+    score = counting + counting / (everyone + 1)
     candidates: list[HubCandidate] = []
     while score.any() and len(candidates) < CANDIDATES:
         peak = points[busy[score.argmax()]]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import count
 from string import capwords
 
 import numpy as np
@@ -37,7 +36,7 @@ def label_of(hotel: Site) -> str | None:
 
 
 class Namer:
-    """Hands out names, none twice."""
+    """Hands out names, none twice. `unknown` counts the stops for which it knew none."""
 
     def __init__(
         self, hub: Place, hotels: Sequence[Site], streets: StreetMap | None, taken: Sequence[str]
@@ -48,16 +47,22 @@ class Namer:
             [hotel.lat for hotel in self.hotels], [hotel.lon for hotel in self.hotels]
         )
         self.streets = streets
+        self.unknown = 0
         self.taken = set(map(plain_name, taken))
 
-    def name(self, stop: Chosen) -> str:
-        """The best name for a stop that is still free."""
-        name = next(name for name in self._ideas(stop) if plain_name(name) not in self.taken)
+    def name(self, stop: Chosen, stop_id: str) -> str:
+        """The best name for a stop that is still free; with none known, its id and where it lies."""
+        name = next((name for name in self._ideas(stop) if plain_name(name) not in self.taken), None)
+        if name is None:
+            self.unknown += 1
+            east, north = self.plane.to_m(stop.lat, stop.lon)[0]
+            bearing = _COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
+            name = f"{stop.street or 'Stop'} {stop_id}, {math.hypot(east, north) / 1000:.0f} km {bearing}"
         self.taken.add(plain_name(name))
         return name
 
     def _ideas(self, stop: Chosen) -> Iterator[str]:
-        east, north = here = self.plane.to_m(stop.lat, stop.lon)[0]
+        here = self.plane.to_m(stop.lat, stop.lon)[0]
         walk_m = np.hypot(*(self.hotels_m - here).T)
         near = [
             (self.hotels[i], walk_m[i]) for i in np.argsort(walk_m, kind="stable")[:50] if walk_m[i] <= NEAR_M
@@ -69,8 +74,3 @@ class Namer:
         yield from streets[:1]
         yield from (str(label_of(hotel)) for hotel, walk in near if walk <= AT_M)
         yield from (f"Near {label_of(hotel)}" for hotel, _ in near)
-        bearing = _COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
-        where = f"{math.hypot(east, north) / 1000:.1f} km {bearing}"
-        last_resort = f"{streets[0]}, {where}" if streets else where
-        yield last_resort
-        yield from (f"{last_resort} {number}" for number in count(2))

@@ -12,12 +12,13 @@ from owlbus.design.given import Places
 from owlbus.design.result import Design, coverage_of, with_walks
 from owlbus.design.sources import open_roads
 from owlbus.files.disk import PathLike
-from owlbus.files.nights import Period
+from owlbus.files.nights import DAYTIME, Period
 from owlbus.files.places import PlaceTable, Site
 from owlbus.files.tables.source import Paths
 from owlbus.files.trips import Trips, read_trips
 from owlbus.model.departure import Place
 from owlbus.model.errors import InputError
+from owlbus.model.names import counted
 from owlbus.model.network import Network, known_timezone
 from owlbus.model.settings import Settings
 from owlbus.model.settings.design import DesignSettings, StopMethod
@@ -110,7 +111,7 @@ def network_from_trips(
         hotels=tuple(draft.hotels),
         coverage=coverage_of(walks),
         alternatives=dict(draft.alternatives()) if compare and not supplied else {},
-        notes=(*_doubts(demand, network, {"hotel": hotel_table, "stop": stop_table}), *draft.notes),
+        notes=(*_doubts(demand, period, network, {"hotel": hotel_table, "stop": stop_table}), *draft.notes),
     )
 
 
@@ -133,13 +134,16 @@ def _zone_of(hub: Place, timezone: str | None) -> str:
 
 
 def _doubts(
-    demand: Demand, network: Network, tables: dict[str, PlaceTable | Sequence[Site]]
+    demand: Demand, period: Period, network: Network, tables: dict[str, PlaceTable | Sequence[Site]]
 ) -> Iterator[str]:
     if demand.why_none:
         yield f"Coverage is unknown: {demand.why_none}"
     elif 0 < demand.dropoffs.height < FEW_TRIPS_A_STOP * len(network.stops):
-        trips = demand.dropoffs.height
-        yield f"Only {trips:,} trips stand behind these stops, so other nights will be covered less well."
+        more = (
+            "" if period.all_hours or DAYTIME not in demand.left_out else " --all-hours adds daytime trips."
+        )
+        trips = counted(demand.dropoffs.height, "trip")
+        yield f"The design rests on only {trips}, so other nights will be covered less well.{more}"
     for kind, table in tables.items():
         if network.timezone in _SHIFTED_ZONES and isinstance(table, PlaceTable) and not table.crs_given:
             yield (

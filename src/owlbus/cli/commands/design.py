@@ -43,7 +43,7 @@ def design(
     trips: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="TRIPS...", help="Past trips: CSV, TSV, gzip, Excel or Parquet; files or a folder."
+            metavar="TRIPS", help="Past trips: CSV, TSV, gzip, Excel or Parquet; files or a folder."
         ),
     ] = None,
     out: Annotated[
