@@ -35,10 +35,12 @@ def test_without_a_header_the_hub_tells_latitude_from_longitude(tmp_path):
     ("names", "encoding"),
     [
         (["春熙路", "锦江宾馆"], "gbk"),
+        (["吧巨咀丛吧巨咀丛吧巨咀丛吧巨咀"], "gbk"),
         (["Hôtel Métropole", "Café de l’Opéra"], "cp1252"),
         (["Größe", "Münchner Straße"], "cp1252"),
         (["Гостиница Москва", "Ленинградский вокзал", "Красная площадь"], "cp1251"),
         (["ホテルニューオータニ", "東京ステーションホテル", "しんじゅく駅前"], "cp932"),
+        (["서울역 광장", "강남 고속버스터미널", "동대문 시장", "명동 성당"], "cp949"),
         (["12\ufffd\ufffd21 Main Street"], "utf-8"),
     ],
 )
@@ -47,11 +49,16 @@ def test_names_survive_a_legacy_encoding(tmp_path, names, encoding):
     assert [site.name for site in PlaceTable(save(tmp_path, text.encode(encoding))).stops(CHENGDU)] == names
 
 
+def test_a_stray_byte_does_not_garble_a_utf8_file(tmp_path):
+    content = "name,lat,lon\nHôtel Métropole,30.6,104.1\n".encode() + b"A\xe9,30.7,104.1\n"
+    assert PlaceTable(save(tmp_path, content)).stops(CHENGDU)[0].name == "Hôtel Métropole"
+
+
 def test_hotels_are_kept_once_and_the_rest_are_counted(tmp_path, caplog):
     text = "name,lat,lon\nA,30.6,104.1\nA2,30.6,104.1\nB,,\nC,104.1,30.6\nD,0,0\nE,39.9,116.4\nname,lat,lon\n"
     with caplog.at_level(logging.INFO):
         assert PlaceTable(save(tmp_path, text)).hotels(CHENGDU) == [Site(30.6, 104.1, "A")]
-    assert "1 hotels in 6 rows" in caplog.text
+    assert "1 hotel in 6 rows" in caplog.text
     assert all(
         reason in caplog.text for reason in ("already listed", "no coordinates", "swapped", "0,0", "300 km")
     )

@@ -168,6 +168,12 @@ def test_each_row_that_is_left_out_is_counted_with_its_reason(tmp_path):
     assert "1 party sizes" in trips.summary.notes[0]
 
 
+@pytest.mark.parametrize("name", ["Pickup time (UTC)", "pickup_datetime_utc"])
+def test_a_header_can_say_that_times_are_utc(tmp_path, name):
+    in_utc = dated(lambda time: f"{time + timedelta(hours=4)}")
+    assert rows_of(save(tmp_path, as_csv(ROWS, [name, *HEADER[1:]], cell=in_utc))) == EXPECTED
+
+
 def test_daylight_saving_loses_no_trip(tmp_path):
     times = ["2016-03-13 01:30", "2016-03-13 02:30", "2016-11-06 01:30", "2016-11-06 02:30"]
     trips = read_trips(save(tmp_path, as_csv([[time, *ROWS[0][1:]] for time in times])))

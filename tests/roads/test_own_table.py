@@ -25,6 +25,8 @@ def drives(folder, text, points=POINTS):
         'Origin,Destination,Distance (m)\nhub,S1,"10,000"\nS1,hub,11000\nhub,S2,12500\nS1,S2,3000\n',
         ",hub,S1,S2\nhub,0,10,12.5\nS1,11,0,3\nS2,12.5,3,0\n",
         "Road km\n\nfrom/to;S2;S1;Place 0\nS1;3;-;11\nS2;;3;12,5\nPlace 0;12,5;10;0\n",
+        "S2,S1,hub,,remark\n12.5,10,0,hub,ok\n3,0,11,S1,\n0,3,12.5,S2,\n15.5,13,23.5,Total,\n",
+        "S2,S1,hub,\n12.5,10,0,hub\n3,0,11,S1\n0,3,12.5,S2\n",
         "0,10,12.5\n11,0,3\n12.5,3,0\n",
     ],
 )

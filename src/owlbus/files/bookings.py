@@ -17,7 +17,7 @@ from owlbus.files.tables.table import Table, open_table
 from owlbus.model.compose import make_departure
 from owlbus.model.departure import Booking, Departure
 from owlbus.model.errors import InputError, did_you_mean
-from owlbus.model.names import plain_name
+from owlbus.model.names import counted, plain_name, whole_id
 from owlbus.model.network import Network
 from owlbus.model.plan import Plan
 from owlbus.model.record import ERRORS_SHOWN, MAX_AMOUNT, MAX_PASSENGERS
@@ -116,7 +116,7 @@ def _rows(table: Table) -> list[dict[str, Any]]:
     cancelled = text["status"].str.to_lowercase().is_in(_CANCELLED)
     text = text.filter(~cancelled)
     if cancelled.any():
-        log.warning("%s: skipped %s cancelled bookings.", table.path, cancelled.sum())
+        log.warning("%s: skipped %s.", table.path, counted(int(cancelled.sum()), "cancelled booking"))
     if text.height > MAX_PASSENGERS:
         raise InputError(f"{table.path}: {text.height:,} bookings; the limit is {MAX_PASSENGERS:,} seats")
     if "seats" not in table.roles and len(table.roles) < table.width:
@@ -128,7 +128,9 @@ def _rows(table: Table) -> list[dict[str, Any]]:
             "%s: %s rows, from row %s, give no seats; each is one seat.", table.path, blank.len(), blank[0]
         )
     values = {f"{role} value": numbers(text[role]) for role in ("seats", *_AMOUNTS)}
-    rows = text.with_columns(**values).to_dicts()
+    if "guessed" in table.grid.describe():
+        log.info("%s: %s. If names look wrong, give --encoding.", table.path, table.grid.describe())
+    rows = [row | {"id": whole_id(row["id"])} for row in text.with_columns(**values).to_dicts()]
     return [row | {role: unguarded(row[role]) for role in ("stop", "id", "name", "phone")} for row in rows]
 
 

@@ -91,29 +91,42 @@ def _listed(table: Table) -> Legs:
 
 def _square(table: Table) -> Legs:
     """A header of numeric ids looks like data, so the grid is taken whole and judged by its shape."""
-    whole = Table(table.path, table.grid, None, table.skip - (table.names is not None), {})
+    # A header with its blank corner at the end is one cell short, like a title.
+    first = table.skip - (table.names is not None)
+    if first and sum(map(bool, table.grid.head[first - 1])) == table.width - 1 > 1:
+        first -= 1
+    whole = Table(table.path, table.grid, None, first, {})
     text = whole.read({str(column): column for column in range(whole.width)})
-    cells = text.drop("row")
-    top, side = list(cells.row(0)), cells.to_series().to_list()
-    labels: list[str | int]
+    top, size = text.drop("row").row(0), whole.width
+    named = {plain_name(label): column for column, label in enumerate(top) if label}
+
+    def shared_labels(column: int) -> int:
+        return len(named.keys() & set(map(plain_name, text[str(column)][1:])))
+
+    # The labels down the side stand under a blank or a word.
+    side = max(
+        (column for column in range(size) if table.names or not top[column]), key=shared_labels, default=None
+    )
     origins: list[str | int]
-    if {*map(plain_name, top[1:])} == {*map(plain_name, side[1:])} and (table.names or not top[0]):
-        text, first = text.slice(1), 1
-        labels, origins = [*map(unguarded, top[1:])], [*map(unguarded, side[1:])]
-    elif table.names is None and cells.height == cells.width:
-        labels = [*range(cells.width)]
-        first, origins = 0, [*labels]
+    destinations: dict[int, str | int]
+    if side is not None and shared_labels(side) > 1:
+        known = set(map(plain_name, text[str(side)][1:]))
+        destinations = {column: unguarded(top[column]) for label, column in named.items() if label in known}
+        text = text.slice(1).filter(pl.Series([plain_name(label) in named for label in text[str(side)][1:]]))
+        origins = [*map(unguarded, text[str(side)])]
+    elif table.names is None and text.height == size:
+        origins, destinations = [*range(size)], {column: column for column in range(size)}
     else:
         raise InputError(
             f"{table.path}: this is neither a map nor a table of distances. A table has the columns from, to "
             "and distance_km, or is a square matrix with the same labels along its top and its side."
         )
-    legs: Legs = {}
-    for column, destination in enumerate(labels, start=first):
-        for origin, km in zip(origins, _amounts(table, text, str(column)), strict=True):
-            if km is not None:
-                legs[origin, destination] = (km, None)
-    return legs
+    return {
+        (origin, destination): (km, None)
+        for column, destination in destinations.items()
+        for origin, km in zip(origins, _amounts(table, text, str(column)), strict=True)
+        if km is not None
+    }
 
 
 def _amounts(table: Table, text: pl.DataFrame, column: str, *, large: bool = False) -> pl.Series:

@@ -49,6 +49,7 @@ def write_network(network: Network, path: PathLike) -> None:
 def _document(network: Network) -> dict[str, Any]:
     """What people edit comes first, and what only maps need comes last."""
     data = network.model_dump(mode="json")
+    data["hotels"] = [{"name": hotel.name, **hotel.model_dump()} for hotel in network.hotels]
     data["hub"] = network.hub.model_dump(exclude_none=True)
     return {
         **{field: data[field] for field in _SHORT_FIELDS if data[field] is not None},

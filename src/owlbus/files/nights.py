@@ -81,20 +81,17 @@ def hub_trips(trips: Trips, hub: Place, radius_km: float, period: Period) -> Hub
     reach_m = 1000 * radius_km * 1.05
     near = period.mark(trips, trips.frame.filter(east_m.abs() <= reach_m, north_m.abs() <= reach_m))
 
-    def within(points: pl.Series) -> pl.Series:
-        lat, lon = (column.to_numpy() for column in points.struct.unnest())
-        return pl.Series(straight_km(hub.lat, hub.lon, lat, lon) <= radius_km)
-
-    near = near.filter(
-        pl.struct("pickup_lat", "pickup_lon").map_batches(within, pl.Boolean, is_elementwise=True)
-    )
-    counts, frame = pl.collect_all(
-        [
-            near.select(pl.len(), pl.col("in_dates").sum()),
-            near.filter("in_dates", "in_hours").drop("in_dates", "in_hours"),
-        ]
-    )
-    at_hub, in_dates = counts.row(0)
+    at_hub = in_dates = 0
+    parts = [near.head(0).collect()]
+    for batch in near.collect_batches():
+        away_km = straight_km(
+            hub.lat, hub.lon, batch["pickup_lat"].to_numpy(), batch["pickup_lon"].to_numpy()
+        )
+        inside = batch.filter(away_km <= radius_km)
+        at_hub += inside.height
+        in_dates += int(inside["in_dates"].sum())
+        parts.append(inside.filter("in_dates", "in_hours"))
+    frame = pl.concat(parts).drop("in_dates", "in_hours")
     left_out = {
         ELSEWHERE: trips.summary.kept - at_hub,
         OTHER_NIGHTS: at_hub - in_dates,

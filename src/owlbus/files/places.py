@@ -19,6 +19,7 @@ from owlbus.model.datums import CRS_NAMES, known_crs, to_wgs84
 from owlbus.model.departure import Place
 from owlbus.model.errors import InputError
 from owlbus.model.geo import straight_km
+from owlbus.model.names import counted, whole_id
 from owlbus.model.polyline import Point
 from owlbus.model.record import MAX_AMOUNT
 
@@ -83,7 +84,7 @@ class PlaceTable:
                 if fault := _fault(row, hub) or _fare_fault(row):
                     raise InputError(f"{table.path}, row {row['row']}: the stop has {fault}")
             sites += map(_site, rows)
-            log.info("%s: %s stops; %s", table.path, len(rows), self._describe(table))
+            log.info("%s: %s; %s", table.path, counted(len(rows), "stop"), self._describe(table))
         return sites
 
     def hotels(self, hub: Place, geocode: Geocoder | None = None) -> list[Site]:
@@ -102,7 +103,7 @@ class PlaceTable:
             reasons = "".join(f"\n  {count:,} left out for {fault}" for fault, count in faults.most_common())
             if faults.total() == len(rows) and _REPEATED not in faults:
                 raise InputError(f"{table.path}: none of its {len(rows):,} hotels can be used{reasons}")
-            kept = f"{len(rows) - faults.total():,} hotels in {len(rows):,} rows"
+            kept = f"{counted(len(rows) - faults.total(), 'hotel')} in {counted(len(rows), 'row')}"
             log.info("%s: %s; %s%s", table.path, kept, self._describe(table), reasons)
         return [sites[point] for point in sorted(sites)]
 
@@ -179,6 +180,8 @@ def _site(row: dict[str, Any]) -> Site:
     def text(cell: str) -> str | None:
         return " ".join(unguarded(cell).split()) or None
 
-    number = "" if "\ufffd" in row["number"] else row["number"].removesuffix(".0")
+    number = "" if "\ufffd" in row["number"] else whole_id(row["number"])
     address = row["address"] or (row["street"] and f"{number} {row['street']}")
-    return Site(row["lat"], row["lon"], text(row["name"]), text(address), text(row["id"]), row["amount"])
+    return Site(
+        row["lat"], row["lon"], text(row["name"]), text(address), text(whole_id(row["id"])), row["amount"]
+    )

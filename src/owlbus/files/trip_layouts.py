@@ -1,8 +1,12 @@
 """Which column of a trips table is which."""
 
+import re
 from dataclasses import dataclass
 
+import polars as pl
+
 from owlbus.files.tables.columns import LAT, LON, SEATS, folded, joined
+from owlbus.files.tables.numbers import numbers
 from owlbus.files.tables.table import Table
 from owlbus.model.datums import Crs
 from owlbus.model.errors import InputError
@@ -40,7 +44,20 @@ _END = (
     *("dropoff", "do", "dropoffcentroid", "drop", "end", "ending", "tripend", "dest", "destination", "to"),
     *("arrival", "d", "下车", "下车位置", "终点", "到达", "结束"),
 )
-_TIME = ("datetime", "time", "timestamp", "unix", "unixtime", "epoch", "ts", "at", "timelocal", "时间")
+_TIME = (
+    "datetime",
+    "time",
+    "timestamp",
+    "unix",
+    "unixtime",
+    "epoch",
+    "ts",
+    "at",
+    "timelocal",
+    "timeutc",
+    "datetimeutc",
+    "时间",
+)
 
 VOCABULARY = {
     "time": (
@@ -86,20 +103,19 @@ def layout_of(table: Table) -> Layout:
     return Layout("NYC TLC" if by_tlc else None, roles)
 
 
+def is_in_utc(table: Table, layout: Layout) -> bool:
+    """Whether the header says that times which name no zone are UTC, and not local."""
+    return bool(re.search(r"(?i)(utc|gmt)\W*$", table.name_of(layout.roles["time"])))
+
+
 def _is_chengdu(table: Table) -> bool:
     """An order id, two Unix times and two points in China; some releases add a reward."""
     if table.names is not None or table.width not in (7, 8):
         return False
     ranges = [(1e9, 2e9)] * 2 + [(72, 138), (0, 56)] * 2
-
-    def fits(row: list[str]) -> bool:
-        try:
-            values = [float(cell.replace(",", ".")) for cell in row[1:7]]
-            return all(low < value < high for value, (low, high) in zip(values, ranges, strict=True))
-        except ValueError:
-            return False
-
-    return 2 * sum(map(fits, table.sample)) > len(table.sample)
+    cells = pl.DataFrame([row[1:7] for row in table.sample if len(row) >= 7], orient="row")
+    fitting = (numbers(column).is_between(*span).sum() for column, span in zip(cells, ranges, strict=True))
+    return 2 * min(fitting) > len(table.sample)
 
 
 def _is_time_of_day(table: Table, column: int) -> bool:

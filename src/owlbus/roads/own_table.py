@@ -1,12 +1,15 @@
 """Drives from the planner's own table."""
 
+import logging
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from owlbus.model.errors import InputError, did_you_mean
-from owlbus.model.names import plain_name
-from owlbus.roads.source import Drives, RoadSource, Waypoint, straight_matrix_km
+from owlbus.model.names import counted, plain_name
+from owlbus.roads.source import NAMED_AT_MOST, Drives, RoadSource, Waypoint, straight_matrix_km
+
+log = logging.getLogger(__name__)
 
 HUB_LABELS = ("hub", "airport", "depot", "0")
 # Wide enough for shifted coordinates and long detours, narrow enough to catch metres or miles taken for km.
@@ -35,6 +38,8 @@ class OwnTable(RoadSource):
             if origin in row_of and destination in row_of:
                 minutes = distance_km * 60 / self.speed_kmh if duration_min is None else duration_min
                 values[:, row_of[origin], row_of[destination]] = distance_km, minutes
+        if one_way := int((np.isnan(values[0]) & ~np.isnan(values[0].T)).sum()):
+            log.info("%s: took %s from the opposite direction.", self.name, counted(one_way, "leg"))
         drives = Drives(*np.where(np.isnan(values), values.transpose(0, 2, 1), values))
         self._require_plausible(drives, waypoints)
         return drives
@@ -57,6 +62,9 @@ class OwnTable(RoadSource):
             hint = did_you_mean(point.name, map(str, labels - rows.keys()))
             how = 'Call it "hub".' if point.id is None else "Label rows with the ids or names of the stops."
             raise InputError(f"{self.name}: no row for {point}. {how}{hint}")
+        if unknown := sorted(map(str, labels - rows.keys())):
+            shown = ", ".join(unknown[:NAMED_AT_MOST]) + ", ..." * (len(unknown) > NAMED_AT_MOST)
+            log.warning("%s: left out the rows for what is not a stop: %s", self.name, shown)
         return rows
 
     def _require_plausible(self, drives: Drives, waypoints: Sequence[Waypoint]) -> None:

@@ -77,7 +77,9 @@ class Table:
         if self.names:
             same = [pl.col(column) == name for column, name in zip(every, self.names, strict=False)]
             frame = frame.filter(~pl.all_horizontal(same))
-        return frame.select("row", *(pl.col(f"#{index}").alias(role) for role, index in roles.items()))
+        return frame.select(
+            "row", *(pl.col(f"#{index}").str.normalize("NFC").alias(role) for role, index in roles.items())
+        )
 
     def lacks(self, missing: Sequence[str], option: str) -> InputError:
         """The error for roles that no column plays. `option` is the flag that maps them."""

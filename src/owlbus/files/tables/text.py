@@ -106,7 +106,9 @@ def _likeliest_encoding(block: bytes) -> str:
     sample = b" ".join(cell for cell in cells if not cell.isascii())
     as_utf8 = sample.decode("utf-8", "surrogateescape")
     faults = sum("\udc80" <= letter <= "\udcff" for letter in as_utf8)
-    if faults <= sum(not letter.isascii() for letter in as_utf8) / 10:
+    # A stray byte does not undo a UTF-8 file. But a short Chinese text can pass for one, too.
+    mostly_utf8 = faults <= sum(not letter.isascii() for letter in as_utf8) / 3
+    if not faults or (mostly_utf8 and not _decodes(sample, "gb2312")):
         return "utf-8"
     # Western text has its accented letters one by one. Other scripts come in runs, but for Japanese kana.
     runs = [len(run) for run in _RUN_OUTSIDE_ASCII.findall(sample)]
@@ -114,7 +116,9 @@ def _likeliest_encoding(block: bytes) -> str:
     if sum(runs) < 1.5 * len(runs) and kana < len(runs) / 4 and _decodes(sample, "cp1252"):
         return "cp1252"
     if _mostly_common_chinese(sample):
-        return "gb18030"
+        # Korean reads as common Chinese too, but keeps to the first three fifths of those characters.
+        leads = b"".join(run[::2] for run in _RUN_OUTSIDE_ASCII.findall(sample))
+        return "cp949" if len(set(leads)) >= 10 and max(leads) <= 0xC8 else "gb18030"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_EASTERN).best()

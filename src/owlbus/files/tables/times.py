@@ -34,7 +34,7 @@ _MONTH_FIRST_ZONES = {
 
 
 class Clock:
-    """Reads times into `timezone`. A time that names no zone is local there.
+    """Reads times into `timezone`. A time that names no zone is local, unless `bare_times_are_utc`.
 
     `order` is asked, at most once, when dates such as 03/10/2016 turn up. `shifted` counts local times
     in the hour that is skipped when clocks go forward; they are moved on by the length of the gap.
@@ -42,6 +42,7 @@ class Clock:
 
     def __init__(self, timezone: str, order: Callable[[], DateOrder]) -> None:
         self.timezone = timezone
+        self.bare_times_are_utc = False
         self.shifted = 0
         self.met_bare_dates = False
         self._ask_order = order
@@ -66,7 +67,7 @@ class Clock:
         aware = getattr(times.dtype, "time_zone", None) is not None
         times = times.dt.convert_time_zone("UTC") if aware else times
         times = _plausible(times.cast(pl.Datetime("us", "UTC" if aware else None)))
-        if aware:
+        if aware or self.bare_times_are_utc:
             return times.dt.convert_time_zone(self.timezone)
         local = instants(times, self.timezone)
         if skipped := local.null_count() - times.null_count():
