@@ -4,6 +4,7 @@ import httpx
 import numpy as np
 import pytest
 
+from benchmarks.road_distances import monaco_points
 from owlbus.model.errors import InputError
 from owlbus.model.geo import straight_km
 from owlbus.roads.osrm import Osrm
@@ -26,10 +27,7 @@ def monaco(shared, tmp_path_factory):
     """A server's URL, our own map, and 130 points on its streets."""
     extract = shared / "data/monaco/monaco.osm.pbf"
     streets = StreetMap(extract)
-    rng = np.random.default_rng(0)
-    curbs = streets.curbs(rng.uniform(43.725, 43.752, 400), rng.uniform(7.41, 7.44, 400))
-    near = np.flatnonzero(curbs.moved_m < 100)[:130]
-    points = [Waypoint(f"S{i}", "Curb", curbs.lat[i], curbs.lon[i]) for i in near]
+    points = monaco_points(streets)
     with osrm_server.serving(prepared(extract, tmp_path_factory.mktemp("monaco"))) as url:
         yield url, streets, points
 
