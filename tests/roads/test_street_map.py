@@ -93,6 +93,14 @@ def test_curbs_are_not_on_motorways_or_in_tunnels(tmp_path):
     assert list(curbs.street) == ["Avenue 12000", "Street 1000"]
 
 
+def test_a_place_is_named_by_streets_that_meet_and_not_by_one_alongside(tmp_path):
+    ways = [([(0, north), (1000, north)], street(f"Street {north}")) for north in (0, 60)]
+    ways += [([(east, 0), (east, 60)], street(f"Avenue {east}")) for east in (0, 1000)]
+    streets = StreetMap(write_map(tmp_path / "ladder.osm", ways))
+    assert streets.street_names(*degrees(100, 0)) == ["Street 0", "Avenue 0"]
+    assert streets.street_names(*degrees(500, 0)) == ["Street 0"]
+
+
 def test_shapes_and_the_backdrop_keep_to_the_streets(tmp_path):
     streets, points = block(tmp_path, street("Bottom", oneway="yes")), waypoints(A, B)
     line = polyline.decode(thinned(streets.shapes(points, [(1, 0)])[1, 0]))

@@ -68,8 +68,9 @@ class Namer:
             (self.hotels[i], walk_m[i]) for i in np.argsort(walk_m, kind="stable")[:50] if walk_m[i] <= NEAR_M
         ]
         yield from (str(label_of(hotel)) for hotel, walk in near if hotel.name and walk <= AT_M)
-        around = self.streets.street_names(stop.lat, stop.lon) if self.streets else []
-        streets = list(dict.fromkeys(filter(None, [stop.street, *around])))
+        streets = [stop.street] if stop.street else []
+        if self.streets:
+            streets = self.streets.street_names(stop.lat, stop.lon)
         yield from (f"{streets[0]} & {cross}" for cross in streets[1:])
         yield from streets[:1]
         yield from (str(label_of(hotel)) for hotel, walk in near if walk <= AT_M)

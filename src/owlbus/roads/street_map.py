@@ -28,7 +28,7 @@ from owlbus.roads.source import (
     require_on_map,
 )
 
-CROSS_STREET_WITHIN_M = 120
+CROSS_STREET_WITHIN_M = 150
 SAME_SPOT_KM = 0.001
 # Stands in for zero, which a sparse graph would take for no edge.
 _LEAST_MIN = 1e-9
@@ -119,12 +119,30 @@ class StreetMap(RoadSource):
         return Snapped(segment, along, on_lat, on_lon, 1000 * straight_km(lat, lon, on_lat, on_lon))
 
     def street_names(self, lat: float, lon: float) -> list[str]:
-        """The streets close to a point, the nearest first."""
+        """The nearest named street, then those that meet it close by, the nearest junction first."""
         segments, tree = self._halts
-        point = shapely.points(self.plane.to_m(lat, lon)[0])
-        near = np.sort(segments[tree.query(point, "dwithin", CROSS_STREET_WITHIN_M)])
-        near = near[np.argsort(shapely.distance(self.lines[near], point), kind="stable")]
-        return [name for name in dict.fromkeys(self.ways[way].name for way in self.way[near]) if name]
+        here = self.plane.to_m(lat, lon)[0]
+        near = np.sort(segments[tree.query(shapely.points(here), "dwithin", CROSS_STREET_WITHIN_M)])
+        near = near[np.argsort(shapely.distance(self.lines[near], shapely.points(here)), kind="stable")]
+        names_at: dict[int, dict[str, None]] = {}
+        for segment in near:
+            if name := self.ways[self.way[segment]].name:
+                for node in (self.start[segment], self.end[segment]):
+                    names_at.setdefault(node, {})[name] = None
+        street = next((name for names in names_at.values() for name in names), None)
+        away_m = {
+            node: np.hypot(*(self.points_m[node] - here))
+            for node, names in names_at.items()
+            if street in names
+        }
+        junctions = sorted(
+            (node for node in away_m if away_m[node] <= CROSS_STREET_WITHIN_M), key=away_m.__getitem__
+        )
+        return (
+            list(dict.fromkeys([street, *(name for node in junctions for name in names_at[node])]))
+            if street
+            else []
+        )
 
     def drives(self, waypoints: Sequence[Waypoint]) -> Drives:
         """The cheapest drives, with times by the speeds of the road classes."""
