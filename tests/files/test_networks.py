@@ -1,5 +1,6 @@
 import csv
 import json
+from pathlib import Path
 
 import pytest
 
@@ -29,6 +30,20 @@ def test_a_network_survives_the_round_trip_with_one_stop_to_a_line(tmp_path):
         '    {"id": "S2", "name": "春熙路", "lat": 30.66, "lon": 104.08, "fare": 22.0},\n'
         in path.read_text("utf-8")
     )
+
+
+def test_a_stored_file_of_format_1_opens():
+    network = read_network(Path(__file__).parent / "stored/network-format-1.json")
+    assert (network.note, network.hub.name, network.timezone) == (
+        "Synthetic",
+        "Synthetic Airport",
+        "Europe/Berlin",
+    )
+    assert (network.stops[0].name, network.stops[0].day_fare is not None) == ("Grand <Hotel>", True)
+    assert network.distance_km[0][1] == pytest.approx(14, abs=0.3)
+    assert len(network.legs(["S1"])[0]) > 3
+    assert network.streets[0].points
+    assert network.hotels[0].name == "Grand <Hotel>"
 
 
 def test_a_stop_deleted_by_hand_takes_its_distances_along(edited):
