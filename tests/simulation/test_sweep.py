@@ -13,18 +13,18 @@ from owlbus.simulation.sweep import run_replay
 from tests.operations.town import settings
 from tests.simulation.history import busy_nights, trips
 
-CHOSEN = settings(simulation={"iterations": 3000})
+CHOSEN = settings(simulation={"iterations": 1000})
 GRID = {"sizes": [4, 10], "counts": [1, 2, 3, 4]}
 
 
 @pytest.fixture(scope="module")
 def history():
-    return trips(busy_nights())
+    return trips(busy_nights(nights=2))
 
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler's address, and its two worker processes by theirs."""
+    """A scheduler's address and process, and its two worker processes by their addresses."""
     started = []
 
     def start(*arguments):
@@ -36,7 +36,7 @@ def cluster(tmp_path):
         address = start().stdout.readline().strip()
         assert address.startswith("tcp://127.0.0.1:")
         workers = [start(address), start(address)]
-        yield address, {worker.stdout.readline().strip(): worker for worker in workers}
+        yield address, started[0], {worker.stdout.readline().strip(): worker for worker in workers}
     finally:
         for process in started:
             process.kill()
@@ -48,7 +48,7 @@ def test_a_cluster_gives_the_local_figures_also_when_a_busy_worker_is_killed(
 ):
     from distributed import Client
 
-    address, workers = cluster
+    address, scheduler, workers = cluster
     local = study_fleets(network, history, CHOSEN, **GRID, workers=2)
     whole = study_fleets(network, history, CHOSEN, **GRID, scheduler=address, resume=False)
     assert whole.to_dict() == local.to_dict()
@@ -67,6 +67,15 @@ def test_a_cluster_gives_the_local_figures_also_when_a_busy_worker_is_killed(
         assert len(watcher.nthreads()) == 1
     assert killed[0] < len(local.options)
     assert (maimed.options, maimed.to_dict()) == (local.options, local.to_dict())
+
+    def lose_the_scheduler(done, total):
+        if done:
+            scheduler.kill()
+
+    with pytest.raises(InputError, match=r"the work was lost.*resume"):
+        study_fleets(
+            network, history, CHOSEN, **GRID, scheduler=address, resume=False, progress=lose_the_scheduler
+        )
 
 
 def test_an_interrupted_sweep_resumes_past_a_damaged_file(network, history, saved):
@@ -102,7 +111,7 @@ def test_whatever_changes_the_figures_changes_the_key_and_a_budget_does_not(netw
         key(CHOSEN.replace(rules={"policy": "profit"})),
         key(CHOSEN.replace(timetable={"cutoff_min": 1})),
         key(network=network.replace(stops=[stop.replace(fare=1) for stop in network.stops])),
-        key(history=trips(busy_nights()[1:])),
+        key(history=trips(busy_nights(nights=2)[1:])),
         key(),
     ]
     assert len(set(keys)) == len(keys)

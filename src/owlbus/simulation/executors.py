@@ -49,18 +49,20 @@ def cluster(address: str) -> Iterator[Pool]:
         raise InputError(f"scheduler {address}: give the address that it prints, such as tcp://HOST:8786")
     try:
         from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise InputError('a scheduler needs Dask. Install it with: pip install "owlbus[cluster]"') from None
     try:
         client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"scheduler {address}: cannot connect: {error}") from None
-    with client:
+    with silence_logging_cmgr(logging.CRITICAL), client:  # it logs a traceback for what is explained below
         if not client.nthreads():
             _log.warning("The scheduler has no workers yet; waiting for one.")
         try:
             yield Pool(client.get_executor(pure=False), CLUSTER_WINDOW)
-        except (CancelledError, KilledWorker, OSError) as error:
+        except (CancelledError, ClosedClientError, KilledWorker, OSError) as error:
             lost = type(error).__name__
             raise InputError(f"scheduler {address}: the work was lost ({lost}). {_RESUME}") from None
         except ModuleNotFoundError as error:
