@@ -17,7 +17,7 @@ from tests.service.invariants import faults
 from tests.service.world import World, at, wait_for
 
 KILLS = 20
-MOST_REQUESTS = 3000
+MOST_REQUESTS = 10_000
 HEADWAY_S = 600
 
 
