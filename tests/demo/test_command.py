@@ -12,8 +12,10 @@ from tests.report.pages import opened, words
 
 def test_the_demo_leaves_reports_and_inputs_that_the_commands_accept(cli, browser, tmp_path, monkeypatch):
     # Every step is real; only the sweeps are narrowed. benchmarks/demo.py runs them whole.
-    monkeypatch.setattr(tour, "study_fleets", partial(tour.study_fleets, sizes=[28], counts=[6], workers=1))
-    monkeypatch.setattr(tour, "run_studies", partial(tour.run_studies, nights=1, workers=1))
+    monkeypatch.setattr(tour, "study_fleets", partial(tour.study_fleets, sizes=[28], workers=1))
+    monkeypatch.setattr(tour, "run_studies", partial(tour.run_studies, workers=1))
+    monkeypatch.setattr(tour, "BUS_COUNTS", [6])
+    monkeypatch.setattr(tour, "STUDY_NIGHTS", 1)
     monkeypatch.chdir(tmp_path)
     ran = cli("demo")
     folder = tmp_path / "owlbus-demo"
@@ -32,7 +34,7 @@ def test_the_demo_leaves_reports_and_inputs_that_the_commands_accept(cli, browse
     assert all(name in readme for name in tour.FILES if name != "README.txt")
     lines = [shlex.split(line)[1:] for line in readme.splitlines() if line.startswith("  owlbus ")]
     quick = ["--until", "2025-09-16", "--workers", "1", "--fresh"]
-    narrowed = {"simulate": quick, "fleet": [*quick, "--sizes", "28", "--counts", "6"]}
+    narrowed = {"simulate": quick, "fleet": [*quick, "--seats", "28", "--buses", "6"]}
     results = {line[0]: cli(*line, *narrowed.get(line[0], []), "--json") for line in lines}
     assert {name: result.code for name, result in results.items()} == dict.fromkeys(
         ("design", "simulate", "fleet", "dispatch", "check"), 0

@@ -30,7 +30,9 @@ from owlbus.report import design_report, dispatch_report, fleet_report
 from owlbus.simulation import FleetStudy, Simulation, run_studies, study_fleets
 from owlbus.simulation.replay import Progress
 
-DESIGN_NIGHTS, REPLAY_NIGHTS = 14, 7
+DESIGN_NIGHTS, REPLAY_NIGHTS, STUDY_NIGHTS = 14, 7, 3
+# Fewer fleets than `owlbus fleet` would search, and no mixed ones, so that the demo is over in a minute.
+BUS_COUNTS = (3, 4, 5, 6, 7)
 DISPATCH_ITERATIONS = 50_000
 NOTE = f"Synthetic data: {NAME}, its trips and its prices are invented"
 FILES = (
@@ -92,13 +94,19 @@ def run_demo(folder: PathLike = "owlbus-demo", *, seed: int = 0, progress: Progr
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch)
         city, trips, design = _design_in(draft, seed)
-        log.info("Replaying %d later nights with many fleets", REPLAY_NIGHTS)
-        since = city.first_night + timedelta(DESIGN_NIGHTS)
+        log.info("Replaying %d later nights with fleets of each size", REPLAY_NIGHTS)
         study = study_fleets(
-            design.network, trips, design.settings, since=since, resume=False, progress=progress
+            design.network,
+            trips,
+            design.settings,
+            since=city.first_night + timedelta(DESIGN_NIGHTS),
+            counts=BUS_COUNTS,
+            mixes=False,
+            resume=False,
+            progress=progress,
         )
         log.info("Comparing methods, bus sizes and assumptions")
-        studies = run_studies(study.simulation, resume=False, progress=progress)
+        studies = run_studies(study.simulation, nights=STUDY_NIGHTS, resume=False, progress=progress)
         log.info("Dispatching one departure and drawing the reports")
         departure, plan = _dispatch_in(draft, design, study.simulation)
         write_network(design.network, draft / "network.json")

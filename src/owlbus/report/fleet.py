@@ -152,7 +152,7 @@ def _fleet_table(study: FleetStudy, money: Money) -> Table:
     limited = any(option.ruled_out for option in ranked)
     rows = [
         [
-            option.label,
+            option.label.removesuffix(" seats").replace(" × ", "×"),
             money(option.price),
             money(option.net_per_night),
             money(option.profit_per_night.mean),

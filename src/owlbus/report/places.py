@@ -90,12 +90,13 @@ def walk_curves(choices: Mapping[str, pl.DataFrame]) -> Chart:
 
 
 def fare_chart(network: Network, money: Money, suggested: Mapping[str, float] | None = None) -> Chart:
-    """The bus's fare beside the taxi's, for each stop."""
+    """Each stop's fare beside the taxi's, or beside the one `suggested` for it."""
     km, names = network.distance_km[0][1:], [stop.name for stop in network.stops]
     fares: list[tuple[str, str, list[float | None]]] = [
-        ("Taxi, whole car", GREY, [stop.taxi_fare for stop in network.stops]),
-        ("Bus, one seat", BLUE, [stop.fare for stop in network.stops]),
-        ("Suggested", AMBER, [(suggested or {}).get(stop.id) for stop in network.stops]),
+        ("As simulated" if suggested else "Bus, one seat", BLUE, [stop.fare for stop in network.stops]),
+        ("Suggested", AMBER, [suggested[stop.id] for stop in network.stops])
+        if suggested
+        else ("Taxi, whole car", GREY, [stop.taxi_fare for stop in network.stops]),
     ]
     series = [
         Series(name, colour, values, km, [f"{stop} · {name}" for stop in names], joined=False)

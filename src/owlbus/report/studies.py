@@ -71,7 +71,7 @@ class _Study:
         carried = Axis("% of seats requested", lambda value: percent(value, 100))
         blocks = [
             curves("Profit against the number of buses", [profit], across, self.profit, note=self.sample),
-            curves("Passengers carried against the number of buses", [share], across, carried),
+            curves("Share carried against the number of buses", [share], across, carried),
         ]
         return Section("Bus count", [lead], blocks)
 
