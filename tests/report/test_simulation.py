@@ -211,7 +211,7 @@ def test_a_fleet_report_names_the_fleet_its_price_and_its_payback(study):
     months = 12 * 235_556 / (365 * best.profit_per_night.mean)
     text = words(report)
     assert "Buy 1 bus of 20 seats, for ¥235,556." in text
-    assert f"pays for the buses in {months / 12:.1f} years" in text
+    assert f"repays the price in {months / 12:.1f} years" in text
     assert "A fleet must cost at most ¥300,000." in text
     assert text.count("over budget") == len(study.options) - 1
     assert len(marks(report, "Net of each fleet")) == len(study.options)

@@ -57,7 +57,7 @@ def _answer(study: FleetStudy, money: Money) -> list[str]:
     result = f"{'makes' if nightly.mean >= 0 else 'loses'} {money(abs(nightly.mean))} a night{spread}"
     if best.net_per_night > 0:
         opening = sentence(
-            "<b>Buy {}, for {}.</b> The service then {}, and <b>pays for the buses in {}</b>.",
+            "<b>Buy {}, for {}.</b> Running the service {}, which <b>repays the price in {}</b>.",
             fleet,
             money(best.price),
             result,

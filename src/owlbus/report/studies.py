@@ -1,12 +1,13 @@
 """The sections that compare a replay with others: methods, sizes, counts and assumptions."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from owlbus.report.blocks import AMBER, BLUE, RED, TEAL, Block, Chart, Section, Table
 from owlbus.report.charts import Axis, Series, columns, curves
 from owlbus.report.nights import MINUTES
-from owlbus.report.words import Money, buses, count, measure, number, percent
+from owlbus.report.words import Money, buses, count, measure, number, percent, sentence
 from owlbus.simulation import Figures, Simulation, Studies, Variant
 
 _METHOD_NAMES = {"auto": "auto", "sgdp": "SGDP", "gdp": "GDP", "igdp": "IGDP"}
@@ -22,17 +23,18 @@ def study_sections(simulation: Simulation, studies: Studies | None, money: Money
     """A section for each study that has figures."""
     if studies is None:
         return []
-    study = _Study(simulation, studies, money)
+    study = _Study(studies, money)
     sections = (study.sizes(), study.counts(), study.methods(), study.assumptions())
-    return [section for section in sections if section]
+    sampled = len(studies.nights) < len(simulation.nights)
+    sample = f"This study uses {len(studies.nights)} of the {count(len(simulation.nights), 'night')}."
+    caveat = [sentence("<small>{}</small>", sample)] if sampled else []
+    return [replace(section, lead=[*section.lead, *caveat]) for section in sections if section]
 
 
 class _Study:
-    def __init__(self, simulation: Simulation, studies: Studies, money: Money) -> None:
+    def __init__(self, studies: Studies, money: Money) -> None:
         self.studies, self.money, self.nights = studies, money, len(studies.nights)
         self.profit = Axis(f"{money.unit} a night", money)
-        sampled = self.nights < len(simulation.nights)
-        self.sample = f"On {self.nights} of the {count(len(simulation.nights), 'night')}." if sampled else ""
 
     def sizes(self) -> Section | None:
         ran = _that_ran(self.studies.sizes, lambda variant: count(variant.seats, "seat"))
@@ -70,7 +72,7 @@ class _Study:
         share = Series("Carried", BLUE, [100 * (each.totals.share_carried or 0) for each in ran], at)
         carried = Axis("% of seats requested", lambda value: percent(value, 100))
         blocks = [
-            curves("Profit against the number of buses", [profit], across, self.profit, note=self.sample),
+            curves("Profit against the number of buses", [profit], across, self.profit),
             curves("Share carried against the number of buses", [share], across, carried),
         ]
         return Section("Bus count", [lead], blocks)
@@ -149,7 +151,7 @@ class _Study:
         ]
         header = [subject, "Profit", "Profit a passenger", "Passengers", "Share carried", "Bus trips"]
         header += ["Seats filled", "Median wait", "Median ride"]
-        return Table("On an average night", header, rows, "<>>>>>>>>", note=self.sample)
+        return Table("On an average night", header, rows, "<>>>>>>>>")
 
 
 def _that_ran(variants: Sequence[Variant], name: Callable[[Variant], str]) -> list[_Ran]:

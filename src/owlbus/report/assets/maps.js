@@ -86,7 +86,10 @@ function addFraming(map, focus, preferWhole) {
     button.textContent = close ? "Show the hub" : "Show the town";
     frame(close);
   };
-  if (zoomLost > 0.3) Object.assign(L.control({ position: "topright" }), { onAdd: () => button }).addTo(map);
+  // The hub ends up in a corner, which the controls keep clear of.
+  const [north, west] = [backdrop.hub.lat > focus.getCenter().lat, backdrop.hub.lon < focus.getCenter().lng];
+  map.zoomControl.setPosition(north && west ? "topright" : "topleft");
+  if (zoomLost > 0.3) Object.assign(L.control({ position: north ? "bottomright" : "topright" }), { onAdd: () => button }).addTo(map);
   L.DomEvent.disableClickPropagation(button);
   button.addEventListener("click", () => {
     close = !close;
@@ -104,8 +107,8 @@ function makeMap(block, data, preferWhole = false) {
   });
   const focus = L.latLngBounds(data.focus);
   map.setView(focus.getCenter(), 10, { animate: false });
-  addFraming(map, focus, preferWhole);
   addBackdrop(map);
+  addFraming(map, focus, preferWhole);
   data.layers.forEach((layer) => LAYERS[layer.kind](layer).addTo(map));
   addHub(map, focus, data.layers.some((layer) => layer.kind === "cells"));
   return map;
