@@ -8,12 +8,18 @@ from owlbus import read_departure
 from owlbus.demo import tour
 from owlbus.files.networks import read_network
 from tests.report.pages import opened, words
+from tests.report.sweeps import in_this_process
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_sweeps(tmp_path_factory):
+    with in_this_process(tmp_path_factory.mktemp("replays")):
+        yield
 
 
 def test_the_demo_leaves_reports_and_inputs_that_the_commands_accept(cli, browser, tmp_path, monkeypatch):
     # Every step is real; only the sweeps are narrowed. benchmarks/demo.py runs them whole.
-    monkeypatch.setattr(tour, "study_fleets", partial(tour.study_fleets, sizes=[28], workers=1))
-    monkeypatch.setattr(tour, "run_studies", partial(tour.run_studies, workers=1))
+    monkeypatch.setattr(tour, "study_fleets", partial(tour.study_fleets, sizes=[28]))
     monkeypatch.setattr(tour, "BUS_COUNTS", [6])
     monkeypatch.setattr(tour, "STUDY_NIGHTS", 1)
     monkeypatch.chdir(tmp_path)
@@ -33,7 +39,7 @@ def test_the_demo_leaves_reports_and_inputs_that_the_commands_accept(cli, browse
     readme = (folder / "README.txt").read_text()
     assert all(name in readme for name in tour.FILES if name != "README.txt")
     lines = [shlex.split(line)[1:] for line in readme.splitlines() if line.startswith("  owlbus ")]
-    quick = ["--until", "2025-09-16", "--workers", "1", "--fresh"]
+    quick = ["--until", "2025-09-16"]
     narrowed = {"simulate": quick, "fleet": [*quick, "--seats", "28", "--buses", "6"]}
     results = {line[0]: cli(*line, *narrowed.get(line[0], []), "--json") for line in lines}
     assert {name: result.code for name, result in results.items()} == dict.fromkeys(

@@ -12,9 +12,9 @@ from owlbus.report import fleet_report, simulation_report
 from owlbus.simulation import run_studies, simulate, study_fleets
 from tests.design.networks import small_network
 from tests.report.pages import HOSTILE, opened, words
+from tests.report.sweeps import in_this_process
 
 FLEET = [{"name": "<script>", "seats": 20, "count": 2}]
-SWEEP = {"workers": 1, "resume": False}
 
 
 def network(**changes):
@@ -51,6 +51,12 @@ def marks(report, title):
     return [" ".join(html.unescape(label).split()) for label in labels]
 
 
+@pytest.fixture(scope="module", autouse=True)
+def quick_sweeps(tmp_path_factory):
+    with in_this_process(tmp_path_factory.mktemp("replays")):
+        yield
+
+
 @pytest.fixture(scope="module")
 def simulation():
     return simulate(network(), two_nights(), settings())
@@ -58,13 +64,13 @@ def simulation():
 
 @pytest.fixture(scope="module")
 def report(simulation):
-    return simulation_report(simulation, studies=run_studies(simulation, **SWEEP))
+    return simulation_report(simulation, studies=run_studies(simulation))
 
 
 @pytest.fixture(scope="module")
 def study():
     chosen = settings(simulation={"budget": 300_000})
-    return study_fleets(network(), two_nights(), chosen, sizes=[20, 40], counts=[1, 2], **SWEEP)
+    return study_fleets(network(), two_nights(), chosen, sizes=[20, 40], counts=[1, 2])
 
 
 def test_it_opens_with_the_answer_and_then_the_assumptions(report):
@@ -185,7 +191,7 @@ def test_printing_unfolds_long_tables_and_fits_the_maps(browser, tmp_path):
 )
 def test_bad_news_is_said_plainly(changes, answer, browser, tmp_path):
     result = simulate(network(), two_nights(), settings(**changes))
-    report = simulation_report(result, studies=run_studies(result, nights=1, **SWEEP))
+    report = simulation_report(result, studies=run_studies(result, nights=1))
     assert answer in words(report)
     assert not re.search(r"\b(nan|None|undefined|Infinity)\b", words(report))
     with opened(browser, report, tmp_path) as page:
@@ -223,7 +229,7 @@ def test_a_fleet_report_does_not_recommend_what_loses_or_breaks_a_limit(study):
     assert "No fleet earns back its price" in text
     assert "¥12 a night short" in text
     chosen = settings(simulation={"budget": 1000})
-    none = study_fleets(network(), two_nights(), chosen, sizes=[20], counts=[1], **SWEEP)
+    none = study_fleets(network(), two_nights(), chosen, sizes=[20], counts=[1])
     text = words(fleet_report(none))
     assert "is within a budget of ¥1,000" in text
     assert "Buy " not in text
