@@ -106,7 +106,7 @@ def speed(data: Path) -> None:
         command = [owlbus, "simulate", "network.json", (data / "sfo/trips.parquet").resolve(), "--json"]
         whole = fastest(partial(subprocess.run, command, cwd=folder, check=True, capture_output=True), 2)
     once, peer = (fastest(partial(simulate, network, trips, settings), 3) for settings in (None, paper))
-    tenfold = fastest(partial(simulate, network, repeated(trips, 10)), 3)
+    tenfold = fastest(partial(simulate, network, repeated(trips, 10)), 2)
     print(f"owlbus simulate, all {nights} nights, start to exit: {whole:.1f} s (target: under 30)")
     print(f"simulate() alone: {once:.2f} s, {once / peer:.2f} times the same with igdp")
     print(f"ten times the nights: {tenfold:.2f} s, {tenfold / once:.1f} times as long (target: at most 11)")
