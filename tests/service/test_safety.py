@@ -134,14 +134,15 @@ def test_by_default_a_full_flight_can_book_at_once_and_the_allowance_returns(sql
 
 
 @pytest.mark.parametrize("chunked", [False, True])
-def test_a_large_body_is_refused(sqlite, connect, chunked):
+def test_a_large_body_is_refused(sqlite, connect, chunked, caplog):
     body = b'{"stop": "A"' + b" " * 20_000 + b"}"
     answer = connect(World(sqlite)).post(
         "/api/v1/bookings",
         content=iter([body]) if chunked else body,
         headers={"Content-Type": "application/json"},
     )
-    assert answer.status_code == 413
+    assert (answer.status_code, list(answer.json())) == (413, ["detail"])
+    assert [record.message for record in caplog.records if record.levelno >= logging.ERROR] == []
 
 
 def test_every_page_has_the_policy_and_keeps_names_as_text(world, client):

@@ -9,6 +9,7 @@ from pathlib import Path
 from fastapi import FastAPI, Response
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.staticfiles import StaticFiles
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
 from starlette.types import Scope
 from xstatic.pkg import leaflet
 
@@ -54,7 +55,6 @@ def build_app(service: Service, *, banner: str | None = None, by_the_clock: bool
         lifespan=lifespan,
         docs_url=None,  # FastAPI's own pages load from a CDN
         redoc_url=None,
-        max_body_size=settings.max_body_kb * 1000,
         generate_unique_id_function=lambda route: route.name,
         telemetry={"tracing": False, "metrics": False, "logs": False},  # a trace would hold ticket codes
     )
@@ -65,5 +65,7 @@ def build_app(service: Service, *, banner: str | None = None, by_the_clock: bool
     app.mount("/static", _Files(directory=Path(__file__).with_name("static")))
     explain_refusals(app)
     app.add_middleware(GZipMiddleware, minimum_size=2000, compresslevel=3)
+    # The guard refuses a body by its declared length; this stops one that declares none.
+    app.add_middleware(RequestBodyLimitMiddleware, max_body_size=settings.max_body_kb * 1000)
     app.add_middleware(Guard, settings=settings, metrics=site.metrics, refuse=refuse)
     return app

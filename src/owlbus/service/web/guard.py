@@ -1,4 +1,4 @@
-"""What every request passes first: rate limit and origin check on the way in, headers on the way out."""
+"""What every request passes first: size, origin and rate on the way in, headers on the way out."""
 
 import logging
 import time
@@ -73,8 +73,11 @@ class Guard:
         self._count(scope, status, time.perf_counter() - began)
 
     def _refusal(self, scope: Scope) -> Response | None:
-        safe = scope["method"] in SAFE_METHODS
-        if not safe and self._from_another_site(Headers(scope=scope)):
+        safe, headers = scope["method"] in SAFE_METHODS, Headers(scope=scope)
+        limit_kb = self._settings.max_body_kb
+        if int(headers.get("content-length", 0)) > limit_kb * 1000:
+            return self._refuse(Request(scope), 413, f"The request is over the limit of {limit_kb} kB.", None)
+        if not safe and self._from_another_site(headers):
             return self._refuse(Request(scope), 403, "This request came from another site.", None)
         if scope["path"].startswith(_UNLIMITED):
             return None
