@@ -24,9 +24,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 
 NetworkArgument = Annotated[Path, typer.Argument(metavar="NETWORK", help="The file from `owlbus design`.")]
-TripsArgument = Annotated[
-    list[Path], typer.Argument(metavar="TRIPS...", help="Trip history: files or folders.")
-]
+TripsArgument = Annotated[list[Path], typer.Argument(metavar="TRIPS", help="Trip history: files or folders.")]
 WalkOption = Annotated[
     float | None, _option("--max-walk", "METRES", "Longest walk from a stop; inf for any. [default: 800]")
 ]

@@ -33,9 +33,11 @@ def verdict(
 def _earnings(best: FleetOption, currency: str) -> str:
     profit = best.profit_per_night
     share = best.totals.share_carried
-    carries = "Nobody books it" if share is None else f"It carries {share:.0%} of the seats requested"
+    if share is None:
+        return "Nobody books it."
+    carries = f"It carries {share:.0%} of the seats requested"
     if not best.totals.buses:
-        return f"{carries}: no trip is worth sending a bus at these fares and costs."
+        return "It carries nobody: no bus is ever sent."
     makes = "makes" if profit.mean >= 0 else "loses"
     spread = f" (worst night {profit.low:,.0f}, best {profit.high:,.0f})" if len(best.nights) > 1 else ""
     return f"{carries} and {makes} {abs(profit.mean):,.0f} {currency} a night{spread}."
