@@ -119,10 +119,10 @@ def test_of_four_that_solve_at_once_one_publishes(database):
         all_solving.wait()
         return quick_planner(*question)
 
-    world = World(database, planner=planner)
+    world, *others = (World(database, planner=planner) for _ in range(4))
     tickets = [world.book(stop, 3) for stop in "ABCD"]
     with ThreadPoolExecutor(4) as pool:
-        list(pool.map(world.run_to, ["22:55"] * 4))
+        list(pool.map(lambda server: server.run_to("22:55"), [world, *others]))
     assert world.actions() == ["published"]
     assert {world[ticket].status for ticket in tickets} == {"confirmed"}
 

@@ -1,7 +1,9 @@
 """Everything that the service's functions work with."""
 
+import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, timezone
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -31,6 +33,8 @@ class Service:
     database: Database
     planner: Planner
     clock: Clock = real_clock
+    # Saves the clock and a dispatcher from making the same plan twice. Correctness does not rest on it.
+    planning: AbstractContextManager[object] = field(default_factory=threading.RLock)
 
     @cached_property
     def timetable(self) -> Timetable:

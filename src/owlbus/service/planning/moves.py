@@ -103,7 +103,8 @@ def _place(
         verb = "Moved" if _seat(service, db, departure, code, bus) else "Pinned"
         detail = f"{verb} {code} to {bus} at {time}."
     else:
-        detail = f"Unpinned {code}." if departure == booking["departure"] else f"Moved {code} to {time}."
+        stays = (booking["status"], booking["departure"]) == ("waiting", departure)
+        detail = f"Unpinned {code}." if stays else f"Moved {code} to {time}."
     record(db, service.clock(), actor, detail.split()[0].lower(), detail)
     tidy_trip(service, db, booking["trip_id"], actor)
     return detail, departure

@@ -44,6 +44,13 @@ def due_departures(service: Service) -> list[datetime]:
 
 def publish_now(service: Service, departure: datetime, actor: str) -> str:
     """Close the next open departure before its cut-off, and publish it."""
+    with service.planning:  # taken first, or the clock might publish it under its own name
+        _close_early(service, departure)
+        plan_departure(service, departure, actor)
+    return f"The {service.hhmm(departure)} departure is published."
+
+
+def _close_early(service: Service, departure: datetime) -> None:
     with service.database.write() as db:
         now = service.clock()
         row = db.execute(select(departures).where(departures.c.departure == departure)).first()
@@ -53,29 +60,27 @@ def publish_now(service: Service, departure: datetime, actor: str) -> str:
         following = next_open(service, closed_departures(db, now), now).leaves_at
         if departure > (earliest := min(first or following, following)):
             raise ConflictError(f"Departures go out in order. Publish {service.hhmm(earliest)} first.")
-        if departure not in (first, following) and not (
-            row or (now < departure and service.timetable.at(departure))
-        ):
+        to_come = now < departure and service.timetable.at(departure)
+        if not (to_come or row or departure == first):
             raise ConflictError("There is no departure to publish at that time.")
         _close(db, departure)
-    plan_departure(service, departure, actor)
-    return f"The {service.hhmm(departure)} departure is published."
 
 
 def plan_departure(service: Service, departure: datetime, actor: str = CLOCK) -> None:
     """Run rounds until the departure is published and nobody waits for it. The clock takes up any rest."""
-    with service.database.write() as db:
-        _close(db, departure)
-    for _ in range(ROUNDS):
-        with service.database.read() as db:
-            if _is_done(db, departure):
-                return
-            before = take_snapshot(service, db, departure)
-        decision = decide_for(service, before)
+    with service.planning:
         with service.database.write() as db:
-            summary = _commit(service, db, before, decision, actor)
-        if summary:
-            _log.log(logging.WARNING if decision.fallback else logging.INFO, "%s", summary)
+            _close(db, departure)
+        for _ in range(ROUNDS):
+            with service.database.read() as db:
+                if _is_done(db, departure):
+                    return
+                before = take_snapshot(service, db, departure)
+            decision = decide_for(service, before)
+            with service.database.write() as db:
+                summary = _commit(service, db, before, decision, actor)
+            if summary:
+                _log.log(logging.WARNING if decision.fallback else logging.INFO, "%s", summary)
 
 
 def decide_for(service: Service, snapshot: Snapshot) -> Decision:

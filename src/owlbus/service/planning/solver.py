@@ -7,7 +7,7 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from owlbus.model.network import Network
 from owlbus.model.settings.service import ServiceSettings
@@ -110,5 +110,5 @@ class SolverProcess:
 
 def _without_drawings(situation: Situation) -> Situation:
     """The streets are most of a network, and planning needs none of them."""
-    fields = dict(situation.network) | {"hotels": (), "shapes": (), "streets": ()}
+    fields: dict[str, Any] = dict(situation.network) | {"hotels": (), "shapes": (), "streets": ()}
     return replace(situation, network=Network.model_construct(**fields))
