@@ -6,7 +6,7 @@ from owlbus import Departure
 
 
 def synthetic_departure(stops: int, passengers: int, seed: int = 0, **rules: object) -> Departure:
-    """A city 20 km from the hub, with a few busy stops and many quiet ones, at the paper's costs and fares."""
+    """A city 20 km away, with a few busy stops and many quiet ones, at the paper's costs and fares."""
     rng = np.random.default_rng(seed)
     points_km = np.vstack([[0, 0], rng.normal((14, 6), 5, (stops, 2))])
     km = np.linalg.norm(points_km[:, None] - points_km, axis=2) * rng.uniform(

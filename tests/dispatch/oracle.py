@@ -1,4 +1,4 @@
-"""Seeded random departures with every rule, and their optimum by a brute force that shares no code with owlbus."""
+"""Seeded random departures with every rule, and their optimum by an independent brute force."""
 
 import random
 from collections import Counter
@@ -10,7 +10,7 @@ from owlbus import Departure
 
 
 def random_departure(seed, *, parties=(1, 10), rules=True):
-    """Matrices are asymmetric and far from metric. Without `rules`, it is one of the paper's four versions."""
+    """Matrices are asymmetric and far from metric. Without `rules`, it is one of the paper's versions."""
     rng = random.Random(seed)
     count = rng.randint(*parties)
     stops = rng.randint(1, 5) if count <= 10 else rng.randint(3, 5)

@@ -4,7 +4,7 @@ import sys
 
 from numba.core.dispatcher import Dispatcher
 
-from owlbus.dispatch.warm_up import warm_up_bound, warm_up_search
+from owlbus.dispatch.warm_up import warm_up
 
 PROGRAM = "import logging; logging.basicConfig(level='INFO'); from toy.outer import outer; print(outer(2))"
 
@@ -15,8 +15,7 @@ def test_the_warm_up_leaves_no_kernel_to_compile_on_the_clock():
 
 
 def cold_kernels():
-    warm_up_search()
-    warm_up_bound()
+    warm_up(bound=True)
     kernels = {
         name: value
         for module in list(sys.modules)

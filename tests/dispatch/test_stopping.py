@@ -24,7 +24,8 @@ def test_iterations_and_seed_fix_the_plan_whatever_the_cores(tmp_path):
     path = tmp_path / "departure.json"
     path.write_text(synthetic_departure(25, 400).model_dump_json())
     here = owlbus.dispatch(owlbus.read_departure(path), iterations=300, seed=7)
-    one_core = "import os; hasattr(os, 'sched_setaffinity') and os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})"
+    cores = "{min(os.sched_getaffinity(0))}"
+    one_core = f"import os; hasattr(os, 'sched_setaffinity') and os.sched_setaffinity(0, {cores})"
     program = f"{one_core}; from owlbus.cli import main; main()"
     arguments = ["dispatch", path, "--iterations", "300", "--seed", "7", "--json"]
     there = subprocess.run(

@@ -12,7 +12,7 @@ from owlbus.dispatch.obstacles import conflict, plain_obstacle
 from owlbus.dispatch.race import is_tiny, race
 from owlbus.dispatch.request import AUTO_LIMIT_S, Request
 from owlbus.dispatch.scoreboard import Scoreboard
-from owlbus.dispatch.warm_up import warm_up_bound, warm_up_search
+from owlbus.dispatch.warm_up import warm_up
 from owlbus.model.departure import Departure
 from owlbus.model.plan import Plan
 
@@ -52,9 +52,7 @@ class _Run:
         self.board = Scoreboard()
         if len(encoding.problem.groups) == 0:
             return
-        warm_up_search()
-        if request.bound:
-            warm_up_bound()
+        warm_up(bound=request.bound)
         if not (request.bound and is_tiny(encoding.problem)):
             self.board = Scoreboard(
                 gap=request.gap / 100 * encoding.all_fares,

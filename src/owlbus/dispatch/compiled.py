@@ -47,6 +47,14 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_STEP)(function))
 
 
+def is_cold(package: str) -> bool:
+    """Whether a package of `dispatch` has nothing in the cache yet, though it could have."""
+    try:
+        return not any(_folder(Path(__file__).with_name(package)).glob("*.nbi"))
+    except OSError:
+        return False
+
+
 _STEP: dict[str, Any] = {
     "_nrt": False,
     "error_model": "numpy",
@@ -81,15 +89,18 @@ def _stamp(package: Path) -> str:
     return digest.hexdigest()[:16]
 
 
+def _folder(package: Path) -> Path:
+    return _cache_root() / "kernels" / f"{package.name}-{_stamp(package)}"
+
+
 @cache
 def _announce(package: str) -> None:
-    _log.info("Compiling the %s code for this machine. This happens once and takes under a minute.", package)
+    _log.info("Compiling the %s code for this machine. This happens once, in about half a minute.", package)
 
 
 class _Locator(caching.InTreeCacheLocator):
     def get_cache_path(self) -> str:
-        package = Path(self._py_file).parent
-        return str(_cache_root() / "kernels" / f"{package.name}-{_stamp(package)}")
+        return str(_folder(Path(self._py_file).parent))
 
     def get_source_stamp(self) -> str:
         return _stamp(Path(self._py_file).parent)

@@ -1,7 +1,7 @@
 """Pinned bookings and frozen buses, restated as a departure with no such thing.
 
-A frozen bus leaves the departure with its riders. A bus with pins becomes a type of its own, with one bus, that
-its pinned bookings must ride.
+A frozen bus leaves the departure with its riders. A bus with pins becomes a type of its own, with one bus,
+that its pinned bookings must ride.
 """
 
 from collections import Counter

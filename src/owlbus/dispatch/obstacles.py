@@ -69,7 +69,8 @@ def _obstacles(departure: Departure, only_types: Mapping[str, int]) -> Iterator[
         causes = [f"{_named(large)}: {too_large}"] * bool(large) + [f"{_some(who_far)}: {too_far}"] * bool(
             who_far
         )
-        yield f"max_declined is {cap:,}, but no bus can take {stranded:,} of the passengers ({'; '.join(causes)})"
+        why = "; ".join(causes)
+        yield f"max_declined is {cap:,}, but no bus can take {stranded:,} of the passengers ({why})"
 
 
 def _overfull_pins(departure: Departure, only_types: Mapping[str, int]) -> Iterator[str]:

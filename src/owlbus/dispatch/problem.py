@@ -1,6 +1,6 @@
 """A departure as arrays, which is how the search and the bound see it.
 
-Only stops that someone is bound for are kept; index 0 is the hub. Alike parties form one *group* with a count.
+Only stops that someone is bound for are kept; index 0 is the hub. Alike parties are counted as one *group*.
 All money is *gain*: fares and avoided decline penalties, less costs. It differs from profit by a constant.
 """
 

@@ -1,4 +1,4 @@
-"""Run the search and the bound on one problem: side by side against the clock, or in turn for a set effort."""
+"""Run the search and the bound on a problem: side by side against the clock, or in turn for a set effort."""
 
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait

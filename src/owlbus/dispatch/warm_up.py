@@ -1,9 +1,13 @@
 """Compile or load every kernel before the clock starts."""
 
+import subprocess
+import sys
 from functools import cache
+from subprocess import DEVNULL
 
 import numpy as np
 
+from owlbus.dispatch.compiled import is_cold
 from owlbus.dispatch.encoding import Encoding
 from owlbus.dispatch.problem import Problem
 from owlbus.dispatch.scoreboard import Scoreboard
@@ -12,12 +16,28 @@ from owlbus.model.departure import BusType, Departure, Place, Stop
 
 
 @cache
-def warm_up_search() -> None:
-    """Take a first step."""
-    Search(_small_problem(), Scoreboard(), 0, [])
+def warm_up(*, bound: bool) -> None:
+    """On the first run ever, a second process compiles the bound while this one compiles the search."""
+    helper = _start_helper() if bound and is_cold("search") and is_cold("bound") else None
+    try:
+        Search(_small_problem(), Scoreboard(), 0, [])
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+    if bound:
+        warm_up_bound()
 
 
-@cache
+def _start_helper() -> subprocess.Popen[bytes] | None:
+    command = [sys.executable, "-P", "-c", f"from {__name__} import warm_up_bound; warm_up_bound()"]
+    try:
+        return subprocess.Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    except OSError:
+        return None
+
+
 def warm_up_bound() -> None:
     """Prove a departure that needs routes, cuts and so every kernel."""
     from owlbus.dispatch.bound.tree import Tree

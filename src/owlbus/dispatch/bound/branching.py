@@ -7,7 +7,7 @@ import numpy as np
 
 from owlbus.dispatch.bound.master import Master
 from owlbus.dispatch.bound.rows import Drives, Row, RowMaker
-from owlbus.dispatch.problem import Flags, Floats, Problem
+from owlbus.dispatch.problem import Flags, Problem
 
 FRACTIONAL = 1e-4
 PROBED = 8
@@ -41,7 +41,7 @@ class Brancher:
         self._effects: dict[Row, float] = {}
 
     def choose(self, drives: Drives, gain: float, gap: float) -> Count | None:
-        """The number of buses first, then visits to stops and sets, then finer counts. None if all are whole."""
+        """Buses first, then visits to stops and sets, then finer counts. None if all are whole."""
         for family in (self._buses, self._visits, self._details):
             counts = list({count.row: count for count in family(drives)}.values())
             if len(counts) == 1:
@@ -105,7 +105,7 @@ class Brancher:
             yield Count(maker.count(only[stop], per_entry=loads == progress), value)
 
 
-def _most_fractional(values: Floats) -> list[tuple[int, float]]:
+def _most_fractional(values: np.ndarray) -> list[tuple[int, float]]:
     fractions = np.abs(values - values.round())
     order = np.argsort(-fractions, kind="stable")[:LISTED]
     return [(index, float(values[index])) for index in order[fractions[order] > FRACTIONAL].tolist()]
@@ -115,7 +115,7 @@ def _fractional_sums(drives: Drives, *keys: np.ndarray) -> list[tuple[list[int],
     """Among drives to a stop, the sums of those alike in `keys`."""
     to_stop = drives.target > 0
     unique, which = np.unique(np.column_stack(keys)[to_stop], axis=0, return_inverse=True)
-    sums = np.bincount(which.ravel(), drives.buses[to_stop]).astype(np.float64)
+    sums = np.bincount(which.ravel(), drives.buses[to_stop])
     return [(unique[index].tolist(), value) for index, value in _most_fractional(sums)]
 
 

@@ -27,7 +27,7 @@ class Classes(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """A row of `drops` lists who gets off, in order, and ends at stop 0. Neighbours at one stop are one call."""
+    """A row of `drops` lists who gets off, in order, up to stop 0. A run at one stop is one call."""
 
     types: Ints
     costs: Floats
@@ -127,7 +127,7 @@ def plan_of(
 
 @inline
 def next_call(classes: Records, drops: Records, place: int) -> tuple[int, int, int]:
-    """The stop and seats of the call that starts at `place`, and where the next starts. The last is the hub."""
+    """The stop and seats of the call at `place`, and the next call's place. The last is at the hub."""
     stop, seats = int(drops[place].stop), 0
     if stop == 0:
         return 0, 0, place + 1

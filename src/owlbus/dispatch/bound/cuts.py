@@ -1,4 +1,4 @@
-"""Capacity cuts: the seats let off in a set of stops, and those declined, add up to its demand in whole buses.
+"""Capacity cuts: the seats let off or declined in a set of stops add up to its demand, in whole buses.
 
 Each pass of a bus through the set lets off its progress on leaving less its progress on entering, so
 
@@ -18,7 +18,7 @@ from owlbus.dispatch.compiled import inline, kernel
 from owlbus.dispatch.problem import Flags, Floats, Ints, Problem
 
 MOST_ON_SETS = 30
-MOVES = 30
+MOVES = 80
 TABU_MOVES = 4
 MAX_FACTORS = 20
 MAX_STOP_DIVISOR = 60
@@ -52,14 +52,14 @@ def find_cuts(problem: Problem, maker: RowMaker, drives: Drives) -> list[Row]:
     declined = demand - calls @ np.arange(maker.loads)
     found = _nothing_found(stops)
     _search_stops(calls, demand, declined, found)
-    cuts = [_cut(maker, demand, found, seed) for seed in np.flatnonzero(found.violation > LEAST_VIOLATION)]
+    cuts = [_cut(maker, demand, found, seed) for seed in _violated(found)]
     on_sets: dict[bytes, tuple[float, Found, int]] = {}
     for size in np.unique(problem.types["seats"][drives.type]).tolist():
         found = _nothing_found(stops)
         factors = np.arange(1, min(size // 2, MAX_FACTORS) + 1)
         fractions = np.outer(np.arange(size), factors) % size / size
         _search_sets(_support(drives, stops, size), demand, declined, fractions, MOVES, found)
-        for seed in np.flatnonzero(found.violation > LEAST_VIOLATION).tolist():
+        for seed in _violated(found):
             on_sets[found.inside[seed].tobytes() + bytes([found.factor[seed]])] = (
                 found.violation[seed],
                 found,
@@ -69,6 +69,10 @@ def find_cuts(problem: Problem, maker: RowMaker, drives: Drives) -> list[Row]:
     return cuts + [_cut(maker, demand, found, seed) for _, found, seed in worst]
 
 
+def _violated(found: Found) -> list[int]:
+    return [int(seed) for seed in np.flatnonzero(found.violation > LEAST_VIOLATION)]
+
+
 def _nothing_found(stops: int) -> Found:
     return Found(
         np.zeros(stops), np.zeros(stops, np.int64), np.zeros(stops, np.int64), np.eye(stops, dtype=np.bool_)
@@ -76,14 +80,14 @@ def _nothing_found(stops: int) -> Found:
 
 
 def _support(drives: Drives, stops: int, size: int) -> Support:
-    """Each drive as an exit from its origin and an entry to its target. Those of full, direct buses add nothing."""
+    """Each drive as an exit from its origin and as an entry to its target."""
     ends, others = (
         np.concatenate([drives.origin, drives.target]),
         np.concatenate([drives.target, drives.origin]),
     )
     residues = np.concatenate([drives.progress, -drives.progress]) % size
     keys, which = np.unique((ends * stops + others) * size + residues, return_inverse=True)
-    buses = np.bincount(which, np.tile(drives.buses, 2))
+    buses = np.bincount(which, np.tile(drives.buses, 2)).astype(np.float64)
     first = np.searchsorted(keys, np.arange(stops + 1) * stops * size)
     return Support(first, keys // size % stops, keys % size, buses)
 
@@ -127,7 +131,7 @@ def _search_stops(calls: Floats, demand: Ints, declined: Floats, found: Found) -
 def _search_sets(
     support: Support, demand: Ints, declined: Floats, fractions: Floats, moves: int, found: Found
 ) -> None:
-    """From each stop, a tabu search that adds or drops one stop at a time. It keeps the worst cut that it meets."""
+    """From each stop, a tabu search that adds or drops a stop at a time and keeps the worst cut."""
     stops, (size, factors) = len(demand), fractions.shape
     inside, free_at, links = np.zeros(stops, np.bool_), np.zeros(stops, np.int64), np.zeros(stops, np.int64)
     amounts, sums = np.zeros(size), np.zeros((3, factors))
@@ -162,7 +166,7 @@ def _search_sets(
 
 @inline
 def _flip(support: Support, declined: Floats, inside: Flags, amounts: Floats, stop: int) -> int:
-    """Move a stop in or out, and keep `amounts`, the equation's terms by residue, in step. Returns +1 or -1."""
+    """Move a stop in (+1) or out (-1), and update `amounts`, the equation's terms by residue."""
     sign = -1 if inside[stop] else 1
     inside[stop] = sign > 0
     amounts[1] += sign * declined[stop]

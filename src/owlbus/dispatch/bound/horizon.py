@@ -1,7 +1,7 @@
 """A limit on what the rest of a route can add that knows how long, or how far, its riders have already gone.
 
-Without it, pricing under a ride cap or a detour penalty would chase long routes that can never pay. The measure
-is minutes under a cap and km otherwise, rounded down to levels, so the limit errs only upward.
+Without it, pricing under a ride cap or a detour penalty would chase long routes that can never pay. The
+measure is minutes under a cap and km otherwise, rounded down to levels, so the limit errs only upward.
 """
 
 from typing import NamedTuple

@@ -60,7 +60,7 @@ def find_routes(
 
     Returns a limit on the reward of routes that were lost because a bucket was full; -inf if none was.
     """
-    loads, stops, width = labels.table.shape
+    loads, stops = labels.counts.shape
     labels.counts.fill(0)
     labels.driven.fill(False)
     for ending in labels.endings:
@@ -104,7 +104,7 @@ def _note_ending(
 def _arrive(
     problem: Problem, rewards: Rewards, memory: Memory, labels: Labels, load: int, stop: int, threshold: float
 ) -> tuple[int, float]:
-    """Drive to `stop` from every label of this load. Returns the number of arrivals, and the limit on those lost."""
+    """Drive to `stop` from every label of this load. Returns the count, and the limit on those lost."""
     loads, stops, width = labels.table.shape
     horizon, km_cost = labels.horizon, (loads - 1 - load) * labels.km_rate
     arrived, lost = 0, -np.inf
@@ -154,8 +154,8 @@ def _let_off(
                 reward,
                 arrival.km,
                 arrival.minutes,
-                np.int64(arrival.memory),
-                np.int64(arrival.parent),
+                int(np.int64(arrival.memory)),
+                int(np.int64(arrival.parent)),
             )
             count, evicted = _insert(
                 labels.table[then, stop], labels.counts[then, stop], new, (room - seats) * labels.km_rate

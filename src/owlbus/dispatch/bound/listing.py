@@ -75,7 +75,7 @@ class Lister:
         paths = [Path(0.0, 0.0, 0.0, 0.0, 0, ())]
         while paths:
             fronts: dict[object, list[Path]] = defaultdict(list)
-            for path in (longer for path in paths for longer in self._extended(path, kind, rewards, choices)):
+            for path in (new for old in paths for new in self._extended(old, kind, rewards, choices)):
                 front = fronts[frozenset(path.drops), path.drops[-1][1]]
                 if not any(_dominates(other, path) for other in front):
                     front[:] = [path, *(other for other in front if not _dominates(path, other))]

@@ -35,7 +35,7 @@ MAX_STAND_IN_COST = 1e14
 
 
 class Solution(NamedTuple):
-    """An optimum of the LP as it stands. Should HiGHS fail, all is zero, which is safe: any prices give a bound."""
+    """An optimum of the LP. Should HiGHS fail, all is zero, which is safe: any prices give a bound."""
 
     gain: float
     buses: Floats  # per route
@@ -68,7 +68,7 @@ class Master:
         for option, value in OPTIONS.items():
             highs.setOptionValue(option, value)
         parties, places = classes.table["parties"].astype(float), np.arange(len(groups))
-        highs.addRows(len(parties), parties, parties, 0, np.zeros(len(parties)), [], [])
+        highs.addRows(len(parties), parties, parties, 0, [0] * len(parties), [], [])
         self._add_columns(np.array([self._stand_in_cost]), parties[None])
         highs.addCols(
             len(groups),
@@ -108,7 +108,7 @@ class Master:
             table = self._maker.table(new)
             self._add_rows(table, table.least)
             self._rows += new
-            self.table = RowTable(*map(np.concatenate, zip(self.table, table, strict=True)))
+            self.table = RowTable._make(map(np.concatenate, zip(self.table, table, strict=True)))
             self._in_force = np.concatenate([self._in_force, np.ones(len(new), np.bool_)])
             self._idle = np.concatenate([self._idle, np.zeros(len(new), np.int64)])
         self._strategy = DUAL_SIMPLEX
@@ -190,7 +190,7 @@ class Master:
         """After a solve, drop the least promising routes, and the rows that have long been slack."""
         if self._highs.getModelStatus() != Status.kOptimal:
             return
-        basic = np.asarray(self._highs.getBasicVariables()[1])
+        basic = np.asarray(self._highs.getBasicVariables()[1])  # type: ignore[attr-defined]
         if len(self._open) > 1.3 * max(KEPT_ROUTES, 2 * len(basic)):
             losses = np.array(self._highs.getSolution().col_dual)[self._first_route :]
             losses[~self._open] = np.inf
@@ -207,7 +207,7 @@ class Master:
         stale &= np.array([row not in needed for row in self._rows], np.bool_)
         self._highs.deleteRows(int(stale.sum()), np.flatnonzero(stale) + self._first_row)
         self._rows = [row for row, gone in zip(self._rows, stale, strict=True) if not gone]
-        self.table = RowTable(*(array[~stale] for array in self.table))
+        self.table = RowTable._make(array[~stale] for array in self.table)
         self._in_force, self._idle = self._in_force[~stale], self._idle[~stale]
 
     def _run(self, strategy: int) -> Status:

@@ -1,4 +1,4 @@
-"""Which earlier stops a route remembers, and so cannot return to. It grows where the LP profits by forgetting."""
+"""Which earlier stops a route remembers, and so cannot return to. It grows where the LP abuses it."""
 
 from typing import NamedTuple
 

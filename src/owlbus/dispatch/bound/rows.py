@@ -89,13 +89,10 @@ class RowMaker:
         """Arrays for the kernels."""
         sets = np.frombuffer(b"".join([row.sets for row in rows]), np.bool_).reshape(len(rows), 2, self.stops)
         weights = np.frombuffer(b"".join([row.weights for row in rows])).reshape(len(rows), self._width)
-        return RowTable(
-            sets[:, 0].copy(),
-            sets[:, 1].copy(),
-            *(weights[:, part].copy() for part in self._parts),
-            weights[:, -1].copy(),
-            np.array([row.least for row in rows], np.float64),
-        )
+        per_drive, per_call, per_entry, per_exit = (weights[:, part].copy() for part in self._parts)
+        least = np.array([row.least for row in rows], np.float64)
+        inside, origins, per_decline = sets[:, 0].copy(), sets[:, 1].copy(), weights[:, -1].copy()
+        return RowTable(inside, origins, per_drive, per_call, per_entry, per_exit, per_decline, least)
 
 
 class Drives(NamedTuple):
@@ -114,7 +111,7 @@ def drives_of(classes: Records, columns: Columns, buses: Floats) -> Drives:
     found = np.zeros((5, columns.drops.size), np.int64)
     amounts = np.zeros(columns.drops.size)
     count = _list_drives(classes, columns, buses, found, amounts)
-    return Drives(*found[:, :count].copy(), amounts[:count])
+    return Drives._make([*found[:, :count].copy(), amounts[:count]])
 
 
 @kernel

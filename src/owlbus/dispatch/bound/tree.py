@@ -153,7 +153,7 @@ class Tree:
             master.add_rows(cuts)
 
     def _overtaken(self, node: Node) -> bool:
-        """Whether the other side of the first branch holds the bound up so much more that it should go first."""
+        """Whether the other side of the first branch has so much higher a bound that it should go first."""
         if len(node.branches) != 1 or not self._open:
             return False
         return self._open[0].bound - self._cutoff > OVERTAKE * (node.bound - self._cutoff)

@@ -1,5 +1,7 @@
 """The steps of the search, and the rule that keeps or undoes each."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from owlbus.dispatch.compiled import inline, kernel, step
@@ -20,55 +22,75 @@ from owlbus.dispatch.search.ruin import can_take_over, enqueue, ruin
 from owlbus.dispatch.search.state import NO_TYPE, State
 
 ORDERS = (RANDOM, RANDOM, RANDOM, RANDOM, LARGEST, LARGEST, LARGEST, FARTHEST, FARTHEST, NEAREST, RICHEST)
-# The first steps build a plan: the buses that pay for one stop, then shared buses for everyone left.
-BUILDING_STEPS = 2
+# The first steps build a plan: the start, the buses that pay for one stop, then shared buses for the rest.
+BUILDING_STEPS = 3
+
+
+# The chance that a step...
+BOLD = 0.5  # makes calls that do not pay alone
+THRIFTY = 0.3  # favours the type with the cheapest seats, not a random one
+CLOSE_LOSERS = 0.5  # closes the buses that end it with a loss
+
+
+class Climate(NamedTuple):
+    """How readily a step that loses money is kept."""
+
+    heat: float  # a loss of x is kept with chance exp(-x / heat)
+    # An empty seat is valued at this. A half-empty bus is then no barrier between one fleet and another.
+    seat_worth: float
 
 
 @kernel
-def anneal(problem: Problem, state: State, steps: int, heat: float, cooling: float) -> None:
-    """Take `steps` steps. One that loses x is kept with chance exp(-x / heat); heat shrinks by `cooling`."""
-    tally, K = state.tally[0], state.knobs
+def anneal(problem: Problem, state: State, steps: int, climate: Climate) -> None:
+    """Take `steps` steps, and store the best plan among them."""
+    tally = state.tally[0]
     for _ in range(steps):
         missed = shortfall(problem, tally)
-        building = tally.steps < BUILDING_STEPS
-        if building:
+        building, favourite = tally.steps < BUILDING_STEPS, tally.thriftiest
+        if tally.steps == 0:
+            _take_up_start(problem, state)
+            order = RANDOM
+        elif building:
             for stop in range(1, len(problem.stops)):
                 enqueue(state, stop, 0.0)
-            tally.credits = tally.steps * tally.slots
-            order = FARTHEST if tally.steps else RICHEST
+            tally.credits = (tally.steps - 1) * tally.slots
+            order = RICHEST if tally.steps == 1 else FARTHEST
         else:
             ruin(problem, state)
             order = ORDERS[below(tally, len(ORDERS))]
-        recreate(problem, state, order, uniform(tally) < K[7])
-        gained = _settle(problem, state, building or uniform(tally) < K[8])
-        change = gained - tally.shortfall_cost * (shortfall(problem, tally) - missed)
-        keep = change >= 0 or change > heat * np.log(1 - uniform(tally))
+            if uniform(tally) >= THRIFTY:
+                favourite = below(tally, len(problem.types))
+        recreate(problem, state, order, favourite, uniform(tally) < BOLD)
+        gained, freed = _settle(
+            problem, state, building or (climate.seat_worth == 0 and uniform(tally) < CLOSE_LOSERS)
+        )
+        change = (
+            gained + climate.seat_worth * freed - tally.shortfall_cost * (shortfall(problem, tally) - missed)
+        )
+        keep = tally.steps == 0 or change >= 0 or change > climate.heat * np.log(1 - uniform(tally))
         finish_step(problem, state, keep)
         if keep:
             tally.gain += gained
             store_if_best(problem, state)
         tally.steps += 1
-        heat *= cooling
-
-
-@kernel
-def adopt(problem: Problem, state: State, buses: int) -> None:
-    """Make the first `buses` rows of an empty state, written from outside, its current plan."""
-    tally = state.tally[0]
-    tally.words = buses // 64 + 1
-    for bus in range(buses):
-        enrol(problem, state, bus, True)
-        touch(state, bus)
-    tally.gain = _settle(problem, state, False)
-    finish_step(problem, state, True)
-    store_if_best(problem, state)
 
 
 @step
-def _settle(problem: Problem, state: State, close_losers: bool) -> float:
-    """Value the buses of this step and return the change in gain. A bus that breaks the ride cap is closed."""
+def _take_up_start(problem: Problem, state: State) -> None:
+    """Make the rows that were written from outside the current plan, as one step."""
     tally = state.tally[0]
-    gained = 0.0
+    for bus in range(tally.slots):
+        if state.buses[bus].type != NO_TYPE:
+            tally.words = bus // 64 + 1
+            enrol(problem, state, bus, True)
+            touch(state, bus)
+
+
+@step
+def _settle(problem: Problem, state: State, close_losers: bool) -> tuple[float, int]:
+    """Value this step's buses, closing any over the ride cap. Returns the change in gain and in room."""
+    tally = state.tally[0]
+    gained, freed = 0.0, 0
     for index in range(tally.touched):
         bus = state.touched[index]
         record = state.buses[bus]
@@ -84,7 +106,8 @@ def _settle(problem: Problem, state: State, close_losers: bool) -> float:
                 record.type, record.room, record.calls, record.riders, record.gain = NO_TYPE, 0, 0, 0, 0.0
                 state.calls[bus, 0].stop = 0
         gained += record.gain - state.buses[tally.slots + bus].gain
-    return gained
+        freed += record.room - state.buses[tally.slots + bus].room
+    return gained, freed
 
 
 @inline

@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from owlbus.dispatch.problem import Problem, Records, Route
-from owlbus.dispatch.search.anneal import adopt, anneal
+from owlbus.dispatch.search.anneal import BUILDING_STEPS, Climate, anneal
 from owlbus.dispatch.search.state import NO_TYPE, empty_state
-
-NEIGHBOURS = 3
 
 
 class Snapshot(NamedTuple):
@@ -45,11 +43,11 @@ class Chain:
             state.buses[bus] = (0, 0, 0, route.type, room, len(seats), len(route.riders), False, False)
             state.calls[bus, : len(seats)] = list(seats.items())
             state.riders[bus, : len(route.riders)] = list(route.riders)
-        adopt(problem, state, len(start))
+        self.advance(BUILDING_STEPS, Climate(0.0, 0.0))
 
-    def advance(self, steps: int, heat: float, final_heat: float) -> None:
-        """Take `steps` steps while cooling from one heat to the other."""
-        anneal(self._problem, self._state, steps, heat, (final_heat / heat) ** (1 / steps))
+    def advance(self, steps: int, climate: Climate) -> None:
+        """Take `steps` steps."""
+        anneal(self._problem, self._state, steps, climate)
 
     @property
     def best_gain(self) -> float:
@@ -72,12 +70,3 @@ class Chain:
             state.calls[rows, : buses["calls"].max(initial=0)],
             state.riders[rows, : buses["riders"].max(initial=0)],
         )
-
-
-def typical_move_cost(problem: Problem) -> float:
-    """What a small change to a plan costs, which sets the scale of the heat."""
-    near_km = np.sort(problem.km[1:], axis=1)[:, 1 : 1 + NEIGHBOURS]
-    by_distance = float(np.median(near_km.mean(axis=1)) * problem.types["km_cost"].mean())
-    by_trip = float((problem.types["trip_cost"] / problem.types["seats"]).mean())
-    by_fare = float((problem.groups["value"] / problem.groups["size"]).min())
-    return max(by_distance, 0.03 * (by_trip or by_fare), 1e-6)

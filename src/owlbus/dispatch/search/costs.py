@@ -7,6 +7,9 @@ from owlbus.dispatch.problem import Floats, Problem, Records
 from owlbus.dispatch.search.chance import uniform
 from owlbus.dispatch.search.state import State
 
+# The chance of overlooking a position, so that the cheapest is not always taken.
+BLINK = 0.005
+
 
 @step
 def detour_cost(
@@ -57,7 +60,7 @@ def cheapest_call(
         if cost < limit and _in_time(problem, record, before, stop, after):
             if problem.has_detour:
                 cost += detour_cost(km, problem.stops, state.calls, bus, position, stop, seats) - detour
-            if cost < limit and uniform(state.tally[0]) >= state.knobs[6]:
+            if cost < limit and uniform(state.tally[0]) >= BLINK:
                 limit, best = cost, position
         before = after
     return limit, best

@@ -14,6 +14,9 @@ from owlbus.dispatch.search.state import NO_TYPE, ROOMY, State
 
 RANDOM, LARGEST, FARTHEST, NEAREST, RICHEST = range(5)
 NEW_BUS = -1
+# Seats that leave others of the stop waiting count for less, as those will need a call of their own.
+SPLIT_WEIGHT, SPLIT_NOISE = 0.2, 0.5
+RANDOM_PARTY = 0.2
 
 
 class Offer(NamedTuple):
@@ -27,11 +30,10 @@ class Offer(NamedTuple):
 
 
 @step
-def recreate(problem: Problem, state: State, order: int, bold: bool) -> None:
-    """Empty the queue of stops. A `bold` step also makes calls that do not pay alone, as they may together."""
+def recreate(problem: Problem, state: State, order: int, favourite: int, bold: bool) -> None:
+    """Empty the queue of stops. A `bold` step makes calls that do not pay alone, as they may together."""
     tally = state.tally[0]
     _sort_queue(problem, state, order)
-    favourite = below(tally, len(problem.types))
     for turn in range(2 * tally.queued):
         must_only = turn < tally.queued
         stop = state.queue[turn if must_only else turn - tally.queued]
@@ -59,7 +61,7 @@ def _sort_queue(problem: Problem, state: State, order: int) -> None:
         elif order == LARGEST:
             key = -state.waiting[stop].seats + uniform(tally)
         elif order == RICHEST:
-            party, kind = problem.groups[problem.stops[stop].first_group], problem.types[0]
+            party, kind = problem.groups[problem.stops[stop].first_group], problem.types[tally.thriftiest]
             key = kind.km_cost * round_trip_km / kind.seats - party.value / party.size
         else:
             key = round_trip_km if order == NEAREST else -round_trip_km
@@ -98,7 +100,6 @@ def _load(problem: Problem, state: State, stop: int, kind: int, room: int) -> tu
 def _best_on_the_road(problem: Problem, state: State, stop: int, wanted: int, at_any_cost: bool) -> Offer:
     """The best offer of the buses that already run."""
     best = Offer(np.inf, 0.0, 0, 0, 0)
-    K = state.knobs
     for word in range(state.tally[0].words):
         bits = state.sets[ROOMY, word]
         while bits != np.uint64(0):
@@ -107,15 +108,15 @@ def _best_on_the_road(problem: Problem, state: State, stop: int, wanted: int, at
             seats, value = _load(problem, state, stop, record.type, min(record.room, wanted))
             if seats == 0:
                 continue
-            weight = seats if seats == wanted else seats * (1 - K[17])
+            weight = (
+                seats if seats == wanted else seats * (SPLIT_WEIGHT + SPLIT_NOISE * uniform(state.tally[0]))
+            )
             limit = best.score * weight if at_any_cost else min(best.score * weight, value)
             if holds(state.sets, stop, bus):
                 cost, position = 0.0, position_of(state.calls, bus, stop)
                 if problem.has_detour:
                     cost = detour_cost(problem.km, problem.stops, state.calls, bus, position, stop, seats)
                     cost -= detour_cost(problem.km, problem.stops, state.calls, bus, -1, 0, 0)
-                if uniform(state.tally[0]) < K[18]:
-                    continue
             else:
                 cost, position = cheapest_call(problem, state, bus, stop, seats, limit)
             if cost < limit:
@@ -129,8 +130,8 @@ def _or_new_bus(
 ) -> Offer:
     """The better of `best` and another bus from the hub.
 
-    No single stop need pay for a bus. So a credit opens one of the step's favourite type with its trip cost set
-    aside, and whether it pays is judged when the step ends.
+    No single stop need pay for a bus. So a credit opens one of the step's favourite type with its trip cost
+    set aside, and whether it pays is judged when the step ends.
     """
     if problem.minutes[0, stop] > problem.max_ride_min and best.seats > 0:
         return best
@@ -153,7 +154,7 @@ def _or_new_bus(
 
 @inline
 def _accept(problem: Problem, state: State, stop: int, offer: Offer) -> None:
-    tally, K = state.tally[0], state.knobs
+    tally = state.tally[0]
     bus, position = offer.bus, offer.position
     if offer.bus == NEW_BUS:
         bus, position = idle_bus(state), 0
@@ -168,7 +169,7 @@ def _accept(problem: Problem, state: State, stop: int, offer: Offer) -> None:
     room = offer.seats
     first, end = problem.stops[stop].first_group, problem.stops[stop].end_group
     # Best first packs badly at times, so now and then a party of a random group boards before the others.
-    if end - first > 1 and uniform(tally) < K[19]:
+    if end - first > 1 and uniform(tally) < RANDOM_PARTY:
         group = first + below(tally, end - first)
         if _fitting(problem.groups, state.parties, group, record.type, record.room) > 0:
             board(problem, state, bus, position, group, 1)

@@ -9,37 +9,49 @@ from owlbus.dispatch.search.chance import below, uniform
 from owlbus.dispatch.search.edits import measure, position_of, set_type, touch, unboard
 from owlbus.dispatch.search.state import NO_TYPE, SHARED, State
 
-EVERYONE = 1 << 30
+MOST_BUSES = 4
+LONGEST_STRING = 10
+NEAR_STOPS = 15  # how far round the centre those already declined get another chance
+
+# The chance that a step...
+EVERY_CALLER = 0.3  # takes all buses of a stop before it moves on to the next
+DIRECT_BUS = 0.2  # takes a full, direct bus
+PART_OF_A_CALL = 0.1  # leaves some passengers of a call on board
+ONE_MORE_BUS = 0.1
+ONE_FEWER_BUS = 0.1
+OTHER_TYPE = 0.5
+ELSEWHERE = 0.1  # also tries those declined in another part of town
+DECLINED_EARLY = 0.3  # gives those declined an equal turn with those just removed
 
 
 @step
 def ruin(problem: Problem, state: State) -> None:
     """Thin out a few buses around a random stop, and queue the stops that then have people waiting."""
-    tally, K = state.tally[0], state.knobs
+    tally = state.tally[0]
     stops = state.nearest.shape[1]
     centre = 1 + below(tally, stops)
-    buses = 1 + below(tally, int(K[0]))
-    every_caller = uniform(tally) < K[2]
+    buses = 1 + below(tally, MOST_BUSES)
+    every_caller = uniform(tally) < EVERY_CALLER
     rank = 0
     while rank < stops and tally.touched < buses:
         stop = state.nearest[centre, rank]
-        bus = _pick_caller(state, stop, uniform(tally) < K[3])
+        bus = _pick_caller(state, stop, uniform(tally) < DIRECT_BUS)
         if bus >= 0:
             touch(state, bus)
             _thin_out(problem, state, bus, position_of(state.calls, bus, stop))
         if bus < 0 or not every_caller:
             rank += 1
-    tally.credits = 1 if uniform(tally) < K[4] else 0
+    tally.credits = 1 if uniform(tally) < ONE_MORE_BUS else 0
     for index in range(tally.touched):
         bus = state.touched[index]
         if state.buses[bus].calls == 0:
             set_type(problem, state, bus, NO_TYPE)
-            tally.credits += uniform(tally) >= K[5]
-        elif len(problem.types) > 1 and uniform(tally) < K[15]:
+            tally.credits += uniform(tally) >= ONE_FEWER_BUS
+        elif len(problem.types) > 1 and uniform(tally) < OTHER_TYPE:
             _change_type(problem, state, bus)
         measure(problem, state, bus)
     _queue_declined(state, centre)
-    if uniform(tally) < K[11]:
+    if uniform(tally) < ELSEWHERE:
         _queue_declined(state, 1 + below(tally, stops))
 
 
@@ -56,11 +68,11 @@ def enqueue(state: State, stop: int, key: float) -> None:
 
 @inline
 def _queue_declined(state: State, centre: int) -> None:
-    tally, K = state.tally[0], state.knobs
-    for rank in range(min(int(K[10]), state.nearest.shape[1])):
+    tally = state.tally[0]
+    for rank in range(min(NEAR_STOPS, state.nearest.shape[1])):
         stop = state.nearest[centre, rank]
         if state.waiting[stop].seats > 0:
-            enqueue(state, stop, 0.0 if uniform(tally) < K[12] else 1.0)
+            enqueue(state, stop, 0.0 if uniform(tally) < DECLINED_EARLY else 1.0)
 
 
 @inline
@@ -90,21 +102,21 @@ def _pick_caller(state: State, stop: int, direct_too: bool) -> int:
 @inline
 def _thin_out(problem: Problem, state: State, bus: int, position: int) -> None:
     """Remove a string of calls that includes `position`, or only some seats of each."""
-    tally, K = state.tally[0], state.knobs
+    tally = state.tally[0]
     calls = state.buses[bus].calls
-    length = 1 + below(tally, min(calls, int(K[1])))
+    length = 1 + below(tally, min(calls, LONGEST_STRING))
     earliest = max(position - length + 1, 0)
     first = earliest + below(tally, min(position, calls - length) - earliest + 1)
-    for at in range(calls - 1, -1, -1):
+    for at in range(first + length - 1, first - 1, -1):
         call = state.calls[bus, at]
-        seats = 0
-        if first <= at < first + length:
-            seats = EVERYONE if uniform(tally) >= K[13] else 1 + below(tally, call.seats)
-        elif call.seats < problem.stops[call.stop].demand and uniform(tally) < K[16]:
-            seats = call.seats - 1
-        if seats > 0:
-            enqueue(state, call.stop, 0.0)
-            unboard(problem, state, bus, at, seats)
+        enqueue(state, call.stop, 0.0)
+        unboard(
+            problem,
+            state,
+            bus,
+            at,
+            call.seats if uniform(tally) >= PART_OF_A_CALL else 1 + below(tally, call.seats),
+        )
 
 
 @inline

@@ -2,17 +2,24 @@
 
 import time
 
+import numpy as np
+
 from owlbus.dispatch.problem import Problem, Route
 from owlbus.dispatch.scoreboard import Scoreboard
-from owlbus.dispatch.search.anneal import BUILDING_STEPS
-from owlbus.dispatch.search.chain import Chain, typical_move_cost
+from owlbus.dispatch.search.anneal import Climate
+from owlbus.dispatch.search.chain import Chain
+from owlbus.dispatch.search.state import typical_seat_costs
 
-# Heats are multiples of a typical move's cost.
+# A round cools from one multiple of a typical move's cost to another.
 HOT, COLD = 1.0, 0.03
+NEIGHBOURS = 3
+# Empty seats start a round at this share of their cost, in turn, and are worth nothing after FADED of it.
+SEAT_SHARES, MIXED_FLEET_SEAT_SHARES = (0.0, 0.5), (1.0,)
+FADED = 0.6
 FIRST_ROUND_STEPS_PER_STOP = 100
-ROUND_GROWTH = 3
-SLICE_S = 0.008
-SLICES_PER_ROUND = 20
+ROUND_GROWTH = 2
+SLICES_PER_ROUND = 25
+SLICE_S, SLICE_STEPS = 0.008, 5_000
 
 
 class Search:
@@ -21,45 +28,62 @@ class Search:
     def __init__(self, problem: Problem, board: Scoreboard, seed: int, start: list[Route]) -> None:
         self._board = board
         self._chain = Chain(problem, seed, start)
-        self._scale = typical_move_cost(problem)
-        self._round_steps = FIRST_ROUND_STEPS_PER_STOP * len(problem.stops)
+        self._move_cost = _typical_move_cost(problem)
+        self._seat_cost = float(typical_seat_costs(problem).min())
+        mixed = len(set(problem.types["seats"][problem.types["available"] > 0].tolist())) > 1
+        self._seat_shares = MIXED_FLEET_SEAT_SHARES if mixed else SEAT_SHARES
+        self._first_steps = FIRST_ROUND_STEPS_PER_STOP * len(problem.stops)
+        self._rounds = 0
         self._steps_per_s = 2_000.0
         self._report()
-        self._advance(BUILDING_STEPS, 0.0, 0.0)
 
     def run_steps(self, steps: int) -> None:
         """One round of exactly `steps` steps. The clock has no say in it."""
-        size = min(steps // SLICES_PER_ROUND + 1, 5_000)
+        size = min(steps // SLICES_PER_ROUND + 1, SLICE_STEPS)
         for done in range(0, steps, size):
             if self._board.over:
                 return
-            self._advance(min(size, steps - done), done / steps, min(done + size, steps) / steps)
+            self._advance(min(size, steps - done), min(done + size, steps) / steps)
 
     def run(self) -> None:
         """Rounds until the deadline. The last is stretched so that it ends cold just then."""
         while not self._board.over:
             two_rounds_s = self._round_steps / self._steps_per_s * (1 + ROUND_GROWTH)
-            self.run_round(last=two_rounds_s > self._board.seconds_left)
+            self.run_round(last=self._rounds > 0 and two_rounds_s > self._board.seconds_left)
 
     def run_round(self, *, last: bool = False) -> None:
         """One round, cut short so as to end cold if the deadline is nearer."""
         progress = 0.0
         while progress < 1 and not self._board.over and (left_s := self._board.seconds_left) > 0:
-            most = min(self._steps_per_s * min(SLICE_S, left_s), self._round_steps / SLICES_PER_ROUND)
-            steps = int(most) + 1
+            steps = 1 + int(
+                min(self._steps_per_s * min(SLICE_S, left_s), self._round_steps / SLICES_PER_ROUND)
+            )
             by_clock = (1 - progress) * steps / (self._steps_per_s * left_s)
-            reached = min(progress + (by_clock if last else max(by_clock, steps / self._round_steps)), 1.0)
+            progress = min(progress + (by_clock if last else max(by_clock, steps / self._round_steps)), 1.0)
             began = time.perf_counter()
-            self._advance(steps, progress, reached)
+            self._advance(steps, progress)
             self._steps_per_s = (self._steps_per_s + steps / (time.perf_counter() - began + 1e-6)) / 2
-            progress = reached
-        self._round_steps *= ROUND_GROWTH
+        self._rounds += 1
 
-    def _advance(self, steps: int, progress: float, reached: float) -> None:
-        hot = self._scale * HOT
-        self._chain.advance(steps, hot * (COLD / HOT) ** progress, hot * (COLD / HOT) ** reached)
+    @property
+    def _round_steps(self) -> int:
+        return int(self._first_steps * ROUND_GROWTH**self._rounds)
+
+    def _advance(self, steps: int, progress: float) -> None:
+        share = self._seat_shares[self._rounds % len(self._seat_shares)] * max(1 - progress / FADED, 0.0)
+        heat = self._move_cost * HOT * (COLD / HOT) ** progress
+        self._chain.advance(steps, Climate(heat, share * self._seat_cost))
         self._report()
 
     def _report(self) -> None:
         if self._chain.best_shortfall == 0 and self._chain.best_gain > self._board.gain + 1e-9:
             self._board.offer(self._chain.best_gain, self._chain.best().routes)
+
+
+def _typical_move_cost(problem: Problem) -> float:
+    """The cost of driving to a near stop, or a small share of a seat's price where driving is nearly free."""
+    types, groups = problem.types, problem.groups
+    near_km = np.sort(problem.km[1:], axis=1)[:, 1 : 1 + NEIGHBOURS]
+    by_distance = float(np.median(near_km.mean(axis=1)) * types["km_cost"].mean())
+    by_seat = float((types["trip_cost"] / types["seats"]).mean() or (groups["value"] / groups["size"]).min())
+    return max(by_distance, 0.03 * by_seat, 1e-6)

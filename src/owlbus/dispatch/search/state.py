@@ -45,6 +45,7 @@ TALLY = np.dtype(
         ("touched", "i8"),
         ("stale", "i8"),
         ("queued", "i8"),
+        ("thriftiest", "i8"),  # the bus type whose seats cost least
         ("credits", "i8"),  # buses that this step may open whether or not they pay at once
     ],
     align=True,
@@ -67,7 +68,6 @@ class State(NamedTuple):
     keys: Floats  # their order
     nearest: NDArray[np.uint16]  # per stop, all stops by distance
     tally: Records  # one row
-    knobs: Floats
 
 
 def empty_state(problem: Problem, seed: int, *, start_buses: int = 0) -> State:
@@ -84,6 +84,7 @@ def empty_state(problem: Problem, seed: int, *, start_buses: int = 0) -> State:
     tally["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64) | np.uint64(1)
     tally["slots"] = slots
     tally["words"] = 1
+    tally["thriftiest"] = typical_seat_costs(problem).argmin()
     tally["must_seats"] = waiting["must_seats"].sum()
     tally["shortfall_cost"] = _shortfall_cost(problem)
     tally["best_shortfall"] = tally["must_seats"] + problem.min_carried
@@ -103,13 +104,14 @@ def empty_state(problem: Problem, seed: int, *, start_buses: int = 0) -> State:
         keys=np.zeros(stops),
         nearest=(both_ways.argsort(axis=1, kind="stable") + 1).astype(np.uint16),
         tally=tally,
-        knobs=KNOBS,
     )
 
 
-KNOBS = np.array(
-    [4, 10, 0.3, 0.2, 0.1, 0.1, 0.01, 0.3, 0.5, 0.05, 12, 0.1, 0.3, 0.1, 0.5, 0.2, 0, 0, 0, 0, 0, 0, 0, 0]
-)
+def typical_seat_costs(problem: Problem) -> Floats:
+    """Per type, the cost of a seat on a full bus to a middling stop; infinite with no such bus."""
+    types, round_trip_km = problem.types, np.median((problem.km[0] + problem.km[:, 0])[1:])
+    costs = (types["trip_cost"] + types["km_cost"] * round_trip_km) / types["seats"]
+    return np.where(types["available"] > 0, costs, np.inf)
 
 
 def _useful_buses(problem: Problem) -> int:
