@@ -180,5 +180,5 @@ class Encoding:
         np.add.at(stops["demand"], groups["stop"], groups["size"] * groups["parties"])
         stops["free_km"] = self.departure.detour_ratio * direct_km
         away = direct_km > 0  # a stop at distance 0 has no ratio, and so no penalty
-        stops["detour_rate"][away] = self.departure.detour_penalty / direct_km[away]
+        stops["detour_rate"][away] = self.departure.detour_penalty / np.maximum(direct_km[away], 1e-100)
         return stops

@@ -34,6 +34,7 @@ class Search:
         self._seat_shares = MIXED_FLEET_SEAT_SHARES if mixed else SEAT_SHARES
         self._first_steps = FIRST_ROUND_STEPS_PER_STOP * len(problem.stops)
         self._rounds = 0
+        self._reported = -np.inf
         self._steps_per_s = 2_000.0
         self._report()
 
@@ -76,8 +77,10 @@ class Search:
         self._report()
 
     def _report(self) -> None:
-        if self._chain.best_shortfall == 0 and self._chain.best_gain > self._board.gain + 1e-9:
-            self._board.offer(self._chain.best_gain, self._chain.best().routes)
+        if self._chain.best_shortfall == 0 and self._chain.best_gain > self._reported:
+            self._reported, best = self._chain.best_gain, self._chain.best()
+            # The chain's running total gathers rounding errors, so the plan is added up afresh.
+            self._board.offer(float(best.buses["gain"].sum()), best.routes)
 
 
 def _typical_move_cost(problem: Problem) -> float:
