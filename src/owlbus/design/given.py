@@ -16,9 +16,7 @@ from owlbus.model.departure import Place
 from owlbus.model.errors import InputError
 from owlbus.model.geo import nearest
 from owlbus.model.network import Hotel, NetworkStop
-from owlbus.model.polyline import Point
 from owlbus.model.record import MAX_STOPS
-from owlbus.roads.baidu import KEY_VARIABLE, Baidu
 from owlbus.roads.source import Waypoint, require_on_map
 from owlbus.roads.street_map import StreetMap
 
@@ -46,13 +44,11 @@ def hotels_of(places: PlaceTable | Sequence[Site], hub: Place, *, refresh: bool)
     """The planner's hotels. With a key for Baidu, those that have only an address are looked up."""
     if not isinstance(places, PlaceTable):
         return list(places)
-    baidu: list[Baidu] = []
+    from owlbus.roads.baidu import KEY_VARIABLE, Baidu
 
-    def geocode(address: str, city: str) -> Point | None:
-        baidu[:] = baidu or [Baidu(refresh=refresh)]
-        return baidu[0].geocode(address, city)
-
-    return places.hotels(hub, geocode if os.environ.get(KEY_VARIABLE) else None)
+    return places.hotels(
+        hub, Baidu(refresh=refresh).geocode if os.environ.get(KEY_VARIABLE, "").strip() else None
+    )
 
 
 def stops_of(places: PlaceTable | Sequence[Site], hub: Place) -> list[Site]:

@@ -14,10 +14,8 @@ from owlbus.files.tables.columns import Columns
 from owlbus.model.geo import Floats
 from owlbus.model.network import Shape
 from owlbus.model.settings.design import DesignSettings
-from owlbus.roads.baidu import Baidu
 from owlbus.roads.drawing import backdrop, thinned
 from owlbus.roads.osm_file import osm_format
-from owlbus.roads.osrm import Osrm
 from owlbus.roads.own_table import OwnTable
 from owlbus.roads.source import Pair, RoadSource, StraightLines, Waypoint, require_reachable
 from owlbus.roads.street_map import StreetMap
@@ -41,8 +39,12 @@ def open_roads(
     text = os.fspath(roads)
     if not os.path.lexists(text):
         if text.casefold() == "baidu":
+            from owlbus.roads.baidu import Baidu
+
             return Baidu(refresh=refresh)
         if re.match(r"\w+://|[\w.-]+:\d+(/|$)", text):
+            from owlbus.roads.osrm import Osrm
+
             return Osrm(text, max_snap_m=settings.max_snap_m, refresh=refresh)
     if osm_format(text) or text.lower().endswith((".pbf", ".osm")):
         return StreetMap(text, max_snap_m=settings.max_snap_m)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.cluster.vq import kmeans2, vq
 from scipy.special import expit
 
 from owlbus.design.coverage import best_sites
@@ -99,6 +98,8 @@ def _top_cells(ground: Ground, count: int) -> list[Chosen]:
 
 
 def _paper(ground: Ground, count: int) -> list[Chosen]:
+    from scipy.cluster.vq import kmeans2, vq
+
     settings = ground.settings
     middles_m, cell = _cells(np.vstack([ground.dropoffs_m, ground.hotels_m]), settings.cell_m)
     dropoffs, hotels = (

@@ -5,6 +5,7 @@ from datetime import date, time
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from owlbus.files.tables.zones import wall_clock
 from owlbus.files.trips import Trips
@@ -16,6 +17,7 @@ ELSEWHERE = "starting away from the hub"
 OTHER_NIGHTS = "outside the dates"
 DAYTIME = "in the daytime"
 
+_BATCH_ROWS = 200_000
 _US_A_DAY = 86_400_000_000
 
 
@@ -43,24 +45,37 @@ class Period:
         )
         return hours + f" since {self.since}" * bool(self.since) + f" before {self.until}" * bool(self.until)
 
-    def mark(self, trips: Trips, frame: pl.LazyFrame | None = None) -> pl.LazyFrame:
-        """The trips, or `frame`, a part of them, with the columns `night`, `in_dates` and `in_hours`."""
-        if trips.date_doubt and (self.since or self.until):
-            raise InputError(f"cannot pick nights by date: {trips.date_doubt}. Give --date-order dmy or mdy.")
-        start, end = _us_of_day(self.night_start), _us_of_day(self.night_end)
-        local = pl.col("time").map_batches(wall_clock, pl.Datetime("us"), is_elementwise=True)
-        since_night_end = local.to_physical() - end
-        night = (pl.col("since_night_end") // _US_A_DAY + int(start < end)).cast(pl.Int32).cast(pl.Date)
-        in_hours = pl.col("since_night_end") % _US_A_DAY >= (
-            0 if self.all_hours else (start - end) % _US_A_DAY
-        )
-        in_dates = night.is_between(self.since or date.min, self.until or date.max, closed="left")
-        marked = (trips.frame if frame is None else frame).with_columns(since_night_end=since_night_end)
-        return marked.with_columns(night=night, in_dates=in_dates, in_hours=in_hours).drop("since_night_end")
-
     def select(self, trips: Trips) -> pl.LazyFrame:
         """The trips that count, with their `night`."""
-        return self.mark(trips).filter("in_dates", "in_hours").drop("in_dates", "in_hours")
+        self.require_sure_dates(trips)
+
+        def counts(times: pl.Series) -> pl.Series:
+            _, in_dates, in_hours = self.judge(times)
+            return pl.Series(in_dates & in_hours)
+
+        frame = trips.frame.filter(pl.col("time").map_batches(counts, pl.Boolean, is_elementwise=True))
+        return frame.with_columns(night=pl.col("time").map_batches(self.nights, pl.Date, is_elementwise=True))
+
+    def require_sure_dates(self, trips: Trips) -> None:
+        """Refuse to pick by date if day and month may be the wrong way round."""
+        if trips.date_doubt and (self.since or self.until):
+            raise InputError(f"cannot pick nights by date: {trips.date_doubt}. Give --date-order dmy or mdy.")
+
+    def nights(self, times: pl.Series) -> pl.Series:
+        """The night to which each time belongs."""
+        return pl.Series(self.judge(times)[0], dtype=pl.Int32).cast(pl.Date)
+
+    def judge(self, times: pl.Series) -> tuple[NDArray[np.int64], NDArray[np.bool_], NDArray[np.bool_]]:
+        """For each time: its night in days from 1970, whether that is in the dates, and it in the hours."""
+        start, end = _us_of_day(self.night_start), _us_of_day(self.night_end)
+        since_an_end = wall_clock(times).to_physical().to_numpy() - end
+        days = since_an_end // _US_A_DAY
+        in_hours = since_an_end - days * _US_A_DAY >= (0 if self.all_hours else (start - end) % _US_A_DAY)
+        night = days + int(start < end)
+        first, after_last = (
+            (day - date(1970, 1, 1)).days for day in (self.since or date.min, self.until or date.max)
+        )
+        return night, (night >= first) & (night < after_last), in_hours
 
 
 def _us_of_day(clock: time) -> int:
@@ -77,21 +92,22 @@ class HubTrips:
 
 def hub_trips(trips: Trips, hub: Place, radius_km: float, period: Period) -> HubTrips:
     """The trips of `period` that start within `radius_km` of `hub`. There may be none."""
-    east_m, north_m = metres_from(Plane(hub.lat, hub.lon), "pickup")
-    reach_m = 1000 * radius_km * 1.05
-    near = period.mark(trips, trips.frame.filter(east_m.abs() <= reach_m, north_m.abs() <= reach_m))
-
+    period.require_sure_dates(trips)
+    reach = 1000 * radius_km / float(M_PER_DEGREE)
+    band = trips.frame.filter(pl.col("pickup_lat").is_between(hub.lat - reach, hub.lat + reach))
     at_hub = in_dates = 0
-    parts = [near.head(0).collect()]
-    for batch in near.collect_batches():
+    parts = [band.head(0).collect()]
+    for batch in band.collect_batches(chunk_size=_BATCH_ROWS):
         away_km = straight_km(
             hub.lat, hub.lon, batch["pickup_lat"].to_numpy(), batch["pickup_lon"].to_numpy()
         )
         inside = batch.filter(away_km <= radius_km)
+        _, dates_fit, hours_fit = period.judge(inside["time"])
         at_hub += inside.height
-        in_dates += int(inside["in_dates"].sum())
-        parts.append(inside.filter("in_dates", "in_hours"))
-    frame = pl.concat(parts).drop("in_dates", "in_hours")
+        in_dates += int(dates_fit.sum())
+        parts.append(inside.filter(dates_fit & hours_fit))
+    frame = pl.concat(parts)
+    frame = frame.with_columns(night=period.nights(frame["time"]))
     left_out = {
         ELSEWHERE: trips.summary.kept - at_hub,
         OTHER_NIGHTS: at_hub - in_dates,

@@ -12,7 +12,7 @@ from owlbus.files.tables.table import Table
 from owlbus.files.tables.times import Clock, DateOrder
 from owlbus.files.tables.times import date_order as likeliest_order
 from owlbus.files.trip_layouts import COORDINATES, Layout
-from owlbus.files.trip_store import UNITS_PER_DEGREE, Area, Store, in_units, middle_of
+from owlbus.files.trip_store import UNITS_PER_DEGREE, Area, Store, decoded, in_units, middle_of
 from owlbus.files.trip_summary import BLANK, FAR, SWAPPED, UNREADABLE, ZERO, TripSummary
 from owlbus.model.datums import Crs, to_wgs84
 from owlbus.model.errors import InputError
@@ -158,15 +158,7 @@ class Reading:
         summary = TripSummary(timezone, kept, left_out=dict(self.left_out), examples=self.examples)
         if not kept or area is None:
             raise _nothing_usable(source, summary)
-        frame = (
-            self.store.frame()
-            .filter(area.holds_trip(), _off_zero())
-            .select(
-                pl.col("time").cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(timezone),
-                (pl.col(COORDINATES) / UNITS_PER_DEGREE).round(6),
-                pl.col("passengers").cast(pl.Int32),
-            )
-        )
+        frame = decoded(self.store.frame().filter(area.holds_trip(), _off_zero()), timezone)
         first, last = frame.select(first=pl.min("time"), last=pl.max("time")).collect().row(0)
         _require_times_of_day(frame, source, bool(self.clock and self.clock.met_bare_dates))
         summary = replace(summary, first=first, last=last, notes=tuple(self.notes(area)))

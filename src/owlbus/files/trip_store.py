@@ -1,4 +1,4 @@
-"""Trips between reading and use: 30 bytes each, and on disk once there are many."""
+"""Trips between reading and use: 31 bytes each, and on disk once there are many."""
 
 import tempfile
 from dataclasses import dataclass
@@ -20,6 +20,14 @@ FAR_KM = 300
 def in_units(degrees: pl.Expr) -> pl.Expr:
     """A coordinate as it is stored. One that cannot be on the Earth stays impossible."""
     return (degrees.clip(-999, 999) * UNITS_PER_DEGREE).round().cast(pl.Int32)
+
+
+def decoded(stored: pl.LazyFrame, timezone: str) -> pl.LazyFrame:
+    """Stored trips in degrees and local time. A step for each column lets a filter run early."""
+    frame = stored.select(pl.col("time").cast(pl.Datetime("us", timezone)), *COORDINATES, "passengers")
+    for name in COORDINATES:
+        frame = frame.with_columns((pl.col(name) / UNITS_PER_DEGREE).round(6))
+    return frame.with_columns(pl.col("passengers").cast(pl.Int32))
 
 
 @dataclass(frozen=True)
@@ -52,8 +60,8 @@ def middle_of(lat: pl.Series, lon: pl.Series) -> tuple[float, float] | None:
     points = np.column_stack([lat.filter(real).to_numpy(), lon.filter(real).to_numpy()])
     if not len(points):
         return None
-    _, cell, counts = np.unique(np.floor(points), axis=0, return_inverse=True, return_counts=True)
-    middle = np.median(points[cell.ravel() == counts.argmax()], axis=0)
+    _, cell, counts = np.unique(np.floor(points) @ [1000, 1], return_inverse=True, return_counts=True)
+    middle = np.median(points[cell == counts.argmax()], axis=0)
     return float(middle[0]), float(middle[1])
 
 

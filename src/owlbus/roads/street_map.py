@@ -127,7 +127,7 @@ class StreetMap(RoadSource):
         names_at: dict[int, dict[str, None]] = {}
         for segment in near:
             if name := self.ways[self.way[segment]].name:
-                for node in (self.start[segment], self.end[segment]):
+                for node in (int(self.start[segment]), int(self.end[segment])):
                     names_at.setdefault(node, {})[name] = None
         street = next((name for names in names_at.values() for name in names), None)
         away_m = {

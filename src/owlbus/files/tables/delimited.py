@@ -21,7 +21,7 @@ from owlbus.model.errors import InputError
 if TYPE_CHECKING:
     from _csv import Reader
 
-BLOCK_BYTES = 16_000_000
+BLOCK_BYTES = 24_000_000
 HEAD_BYTES = 500_000
 # The comma comes last: in a file with another separator it may be the decimal mark.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}

@@ -33,9 +33,9 @@ def _by_quarters(times: pl.Series, convert: Callable[[pl.Series], pl.Series]) ->
     ):
         return convert(times)
     first, last = ends[0] // _QUARTER_US, ends[1] // _QUARTER_US
-    starts = pl.Series(np.arange(first, last + 1) * _QUARTER_US)
-    converted = convert(starts.cast(times.dtype))
-    shifts = converted.to_physical() - starts
-    if shifts.n_unique() == 1:
-        return (microseconds + shifts.head(1)).cast(converted.dtype)
-    return (microseconds + shifts.gather(microseconds // _QUARTER_US - first)).cast(converted.dtype)
+    starts = np.arange(first, last + 1) * _QUARTER_US
+    converted = convert(pl.Series(starts).cast(times.dtype))
+    shifts = converted.to_physical().to_numpy() - starts  # NaN in a skipped hour
+    values = microseconds.fill_null(ends[0]).to_numpy()
+    shift = pl.Series(shifts[values // _QUARTER_US - first], nan_to_null=True).cast(pl.Int64)
+    return (microseconds + shift).cast(converted.dtype)
