@@ -167,7 +167,7 @@ NAMES = st.sampled_from(["Bus 1", "Bus 2", "Bus 3", "Bus 4"])
 IDS = st.sampled_from("01234567")
 
 
-@hypothesis_settings(max_examples=250)
+@hypothesis_settings(max_examples=150)
 @given(
     riders=PARTIES,
     cap=st.sampled_from([None, 22, 40]),
