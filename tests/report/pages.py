@@ -14,6 +14,13 @@ def words(report):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", body)).split())
 
 
+def marks(report, title):
+    """What each mark of the chart with this title says."""
+    chart = re.search(rf"(?s)<h3>{title}</h3>.*?</svg>", report)[0]
+    labels = re.findall(r'<path aria-label="([^"]*)"', chart)
+    return [" ".join(html.unescape(label).split()) for label in labels]
+
+
 @contextmanager
 def opened(browser, report, folder, *, width=1100, tiles_from=None, scripts=True):
     """The page, from a file. It must log no error, and ask for nothing but `tiles_from`."""

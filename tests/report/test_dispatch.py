@@ -9,7 +9,7 @@ from owlbus.model import polyline
 from owlbus.model.compose import make_departure
 from owlbus.report import dispatch_report
 from tests.design.networks import small_network
-from tests.report.pages import HOSTILE, opened, words
+from tests.report.pages import HOSTILE, marks, opened, words
 
 PIXEL = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
 BY_HAND = Plan.parse(
@@ -61,6 +61,15 @@ def test_a_plan_with_no_bus_or_no_solution_still_gets_an_answer():
     assert "No plan can meet the rules. Too few seats." in words(dispatch_report(departure, none))
     empty = make_departure(small_network(), Settings())
     assert "nobody is waiting" in words(dispatch_report(empty, Plan(buses=())))
+
+
+def test_many_buses_are_counted_by_how_full_they_are():
+    loads = [20] * 30 + [16, 4, 1]
+    fleet = Settings.parse({"fleet": [{"count": len(loads)}]})
+    departure = make_departure(small_network(), fleet, passengers={"S1": sum(loads)})
+    plan = Plan.parse({"buses": [{"stops": [{"id": "S1", "passengers": load}]} for load in loads]})
+    counted = marks(dispatch_report(departure, plan), "How full the buses are")
+    assert [mark.split()[-1] for mark in counted] == ["2", "0", "0", "1", "30"]
 
 
 def test_a_plan_that_breaks_a_rule_is_refused():

@@ -1,4 +1,3 @@
-import html
 import re
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -11,7 +10,7 @@ from owlbus.files.trips import trips_from_frame
 from owlbus.report import fleet_report, simulation_report
 from owlbus.simulation import run_studies, simulate, study_fleets
 from tests.design.networks import small_network
-from tests.report.pages import HOSTILE, opened, words
+from tests.report.pages import HOSTILE, marks, opened, words
 from tests.report.sweeps import in_this_process
 
 FLEET = [{"name": "<script>", "seats": 20, "count": 2}]
@@ -42,13 +41,6 @@ def two_nights():
 
 def settings(**sections):
     return Settings.parse({"fleet": FLEET, **sections})
-
-
-def marks(report, title):
-    """What each mark of the chart with this title says."""
-    chart = re.search(rf"(?s)<h3>{title}</h3>.*?</svg>", report)[0]
-    labels = re.findall(r'<path aria-label="([^"]*)"', chart)
-    return [" ".join(html.unescape(label).split()) for label in labels]
 
 
 @pytest.fixture(scope="module", autouse=True)

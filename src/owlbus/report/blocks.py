@@ -46,7 +46,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has `<` or `>` for each column. The rows in `marked` stand out."""
+    """`align` has `<` or `>` for each column. The rows in `marked` stand out. A long one is folded."""
 
     kind: ClassVar[str] = "table"
     title: str
@@ -56,6 +56,7 @@ class Table:
     marked: Sequence[int] = ()
     wide: bool = True
     note: str = ""
+    rows_shown: int = 12
 
 
 @dataclass(frozen=True)

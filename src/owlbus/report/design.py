@@ -39,7 +39,7 @@ def design_report(design: Design, *, settings: Settings | None = None) -> str:
     )
     page = Page(
         kind="Network design",
-        title=phrases.title(network),
+        title=phrases.title(network.hub),
         answer=_answer(design, trips, money),
         figures=_figures(design, trips, money),
         assumptions=_assumptions(design, trips, money),

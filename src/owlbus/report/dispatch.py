@@ -20,6 +20,7 @@ from owlbus.report.routes import Night, Run, Step, Visit, route_map
 from owlbus.report.words import Money, buses, count, measure, number, percent, sentence
 
 MOST_TICKS = 8
+MOST_BARS = 30
 
 
 def dispatch_report(
@@ -49,7 +50,7 @@ def dispatch_report(
         answer += [f"{cause[0].upper()}{cause[1:]}."] if cause else []
     page = Page(
         kind="Plan for one departure",
-        title=departure.hub.name or "Night bus",
+        title=phrases.title(departure.hub),
         answer=answer,
         figures=figures,
         assumptions=_assumptions(departure, plan, money),
@@ -171,6 +172,15 @@ def _routes(departure: Departure, plan: Plan, network: Network | None) -> Block:
 def _loads(departure: Departure, plan: Plan) -> Block:
     taken = [bus.load for bus in plan.buses]
     empty = [departure.fleet[bus.type].seats - bus.load for bus in plan.buses]
+    if len(taken) > MOST_BARS:
+        fifths = Counter((5 * load - 1) // (load + free) for load, free in zip(taken, empty, strict=True))
+        return columns(
+            "How full the buses are",
+            [f"{20 * fifth}–{20 * fifth + 20}" for fifth in range(5)],
+            [Series("Buses", BLUE, [fifths[fifth] for fifth in range(5)])],
+            Axis("buses"),
+            x_title="% of seats taken",
+        )
     return columns(
         "Seats on each bus",
         [str(index + 1) for index in range(len(taken))],
@@ -198,7 +208,7 @@ def _manifests(departure: Departure, plan: Plan) -> Table:
         for index, bus in enumerate(plan.buses, start=1)
         for position, call in enumerate(bus.stops)
     ]
-    return Table("Each bus's calls, in order", header, rows, "<<>><")
+    return Table("Each bus's calls, in order", header, rows, "<<>><", rows_shown=80)
 
 
 def _declines(departure: Departure, plan: Plan) -> Table:

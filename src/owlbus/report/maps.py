@@ -28,12 +28,11 @@ def backdrop(
     ground = None
     if not streets and pickups is not None and len(pickups):
         ground = _cells(pickups, GROUND, _cell_size(pickups))
-    credits = (network and network.credit, ground and "Grey: where taxis pick up")
     return {
         "hub": place(hub, hub.name or "Hub"),
         "streets": [[street.line for street in streets if street.kind == kind] for kind in STREET_KINDS],
         "ground": ground,
-        "credit": " · ".join(str(credit) for credit in credits if credit),
+        "credit": network.credit if network else None,
     }
 
 

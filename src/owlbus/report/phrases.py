@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from owlbus.model.departure import BusType
+from owlbus.model.departure import BusType, Place
 from owlbus.model.network import ESTIMATE_NOTICE, Network
 from owlbus.model.settings.operations import FleetEntry
 from owlbus.report.words import buses, count, listing
@@ -27,10 +27,10 @@ def fleet_words(fleet: Sequence[BusType | FleetEntry]) -> str:
     return listing(kinds) or "no buses"
 
 
-def title(network: Network) -> str:
-    """The heading of a report on `network`."""
-    named = network.hub.name not in (None, "", "Hub")
-    return f"A night bus from {network.hub.name}" if named else "A night bus service"
+def title(hub: Place) -> str:
+    """The heading of a report. Design calls a hub "Hub" when it knows no name."""
+    named = hub.name not in (None, "", "Hub")
+    return f"A night bus from {hub.name}" if named else "A night bus service"
 
 
 def notice(network: Network | None) -> str | None:

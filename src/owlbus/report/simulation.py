@@ -25,7 +25,7 @@ def simulation_report(simulation: Simulation, *, studies: Studies | None = None)
     money = Money(network.currency)
     page = Page(
         kind=f"Simulation of {nights_words(simulation)}",
-        title=phrases.title(network),
+        title=phrases.title(network.hub),
         answer=[_verdict(simulation, money), *service_words(simulation)],
         figures=[
             Figure(money(totals.profit / len(simulation.nights)), "a night, before buying buses"),

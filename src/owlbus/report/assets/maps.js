@@ -52,12 +52,13 @@ const LAYERS = {
   pins: ({ marks, colour }) => L.layerGroup(marks.map((mark) => pin(mark, { radius: mark.radius, fillColor: colour }))),
 };
 
-function addBackdrop(map) {
-  const credit = [backdrop.tiles?.credit, backdrop.credit].filter(Boolean).join(" · ");
+function addBackdrop(map, heat) {
+  const ground = !heat && !backdrop.tiles && backdrop.ground;
+  const credit = [backdrop.tiles?.credit, backdrop.credit, ground && "Grey: where taxis pick up"].filter(Boolean).join(" · ");
   if (credit) L.control.attribution({ prefix: false }).addAttribution(element("span", credit).outerHTML).addTo(map);
   if (backdrop.tiles) L.tileLayer(backdrop.tiles.url, { opacity: 0.7 }).addTo(map);
   else streets.forEach((lines, rank) => L.polyline(lines, { ...STREET_STYLES[rank], interactive: false }).addTo(map));
-  if (backdrop.ground && !backdrop.tiles) LAYERS.cells(backdrop.ground).addTo(map);
+  if (ground) LAYERS.cells(ground).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
 }
 
@@ -107,10 +108,11 @@ function makeMap(block, data, preferWhole = false) {
   });
   const focus = L.latLngBounds(data.focus);
   map.setView(focus.getCenter(), 10, { animate: false });
-  addBackdrop(map);
+  const heat = data.layers.some((layer) => layer.kind === "cells");
+  addBackdrop(map, heat);
   addFraming(map, focus, preferWhole);
   data.layers.forEach((layer) => LAYERS[layer.kind](layer).addTo(map));
-  addHub(map, focus, data.layers.some((layer) => layer.kind === "cells"));
+  addHub(map, focus, heat);
   return map;
 }
 

@@ -1,7 +1,5 @@
 // Tooltips on charts, and long tables folded.
 
-const ROWS_SHOWN = 12;
-
 function addTips() {
   const tip = document.body.appendChild(Object.assign(element("div", "", "tip"), { hidden: true }));
   const follow = ({ target, clientX, clientY }) => {
@@ -21,8 +19,9 @@ function addTips() {
 
 function fold(block) {
   const rows = [...block.querySelectorAll("tbody tr")];
-  if (rows.length <= ROWS_SHOWN + 4) return;
-  rows.slice(ROWS_SHOWN).forEach((row) => row.classList.toggle("extra", !row.classList.contains("marked")));
+  const shown = Number(block.dataset.shown);
+  if (rows.length <= shown + 4) return;
+  rows.slice(shown).forEach((row) => row.classList.toggle("extra", !row.classList.contains("marked")));
   const button = Object.assign(element("button", "", "more"), { type: "button" });
   button.onclick = () => {
     const folded = block.classList.toggle("folded");
