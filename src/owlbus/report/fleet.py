@@ -82,6 +82,12 @@ def _years(option: FleetOption) -> str:
     return measure(years, "years", 1) if years >= 2 else count(max(years * 12, 1), "month")
 
 
+def _share(option: FleetOption) -> str:
+    """With a decimal, so that a fleet just under the least share does not seem to reach it."""
+    share = option.totals.share_carried
+    return NOTHING if share is None else f"{number(100 * share, 1)}%"
+
+
 def _figures(best: FleetOption, money: Money) -> list[Figure]:
     return [
         Figure(buses(best.buses), f"with {count(best.seats, 'seat')} in all"),
@@ -158,7 +164,7 @@ def _fleet_table(study: FleetStudy, money: Money) -> Table:
             money(option.profit_per_night.mean),
             f"{money(option.profit_per_night.low)} to {money(option.profit_per_night.high)}",
             _years(option),
-            percent(option.totals.share_carried),
+            _share(option),
             measure(option.totals.wait_min.median, "min"),
             *([listing([_LIMITS[limit] for limit in option.ruled_out]) or NOTHING] if limited else []),
         ]

@@ -43,7 +43,8 @@ class _Study:
         best = max(ran, key=lambda each: each.totals.profit)
         lead = (
             "Each size is replayed with as many buses as it can use and with fares worked out for it, so a "
-            f"larger bus charges less. Buses of {best.name} do best, at {self.nightly(best)} a night."
+            "smaller bus charges more. If that put nobody off, and leaving the buses' price aside, "
+            f"{best.name} would do best, at {self.nightly(best)} a night."
         )
         names = [each.name for each in ran]
         needs = [Series("Most buses out at once", BLUE, [each.totals.peak_buses for each in ran])]
