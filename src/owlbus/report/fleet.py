@@ -10,7 +10,7 @@ from owlbus.report.maps import backdrop
 from owlbus.report.page import render
 from owlbus.report.simulation import nights_words, replay_sections, service_words
 from owlbus.report.studies import study_sections
-from owlbus.report.words import NOTHING, Money, buses, count, listing, measure, percent, sentence
+from owlbus.report.words import NOTHING, Money, buses, count, listing, measure, number, percent, sentence
 from owlbus.simulation import FleetOption, FleetStudy, Studies
 
 _LIMITS = {"budget": "over budget", "parking": "no parking", "min_share": "carries too few"}
