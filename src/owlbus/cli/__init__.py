@@ -1,5 +1,6 @@
 """The `owlbus` command. Commands import what they need when they run, so that `--help` is instant."""
 
+import gc
 import logging
 import pkgutil
 import sys
@@ -63,3 +64,5 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
     finally:
         log.removeHandler(handler)
+        if arguments is None:
+            gc.freeze()  # the process is about to end, and a last sweep of Numba's objects takes half a second

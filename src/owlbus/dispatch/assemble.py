@@ -28,7 +28,9 @@ def assemble_plan(
     `profit` is the method's own figure, which the audit must confirm.
     """
     rows = departure.stop_rows()
-    timed = tuple(_timed(departure, rows, bus) for bus in buses)
+    distinct = {id(bus): bus for bus in buses}
+    timings = {key: _timed(departure, rows, bus) for key, bus in distinct.items()}
+    timed = tuple(timings[id(bus)] for bus in buses)
     draft = Plan(profit=profit, upper_bound=upper_bound, buses=timed, declined=_declines(departure, timed))
     audit = check(departure, draft)
     if not audit.valid:

@@ -18,7 +18,7 @@ from owlbus.model.plan import Plan
 
 # Writing out and auditing a plan takes about this multiple of the time that reading the departure into arrays
 # took, plus this long for each bus. The search stops early enough to leave that time, up to half the limit.
-FINISH_RATIO, FINISH_S_PER_BUS = 1.0, 5e-5
+FINISH_RATIO, FINISH_S_PER_BUS = 1.5, 7e-5
 
 
 def solve(departure: Departure, request: Request) -> Plan:

@@ -43,7 +43,13 @@ class Encoding:
         """Name the riders of `routes`. Among alike parties, earlier bookings ride first, the unnamed last."""
         taken: Counter[int] = Counter()
         buses = []
+        unnamed: dict[
+            Route, Bus
+        ] = {}  # most buses of a large departure are copies, and a record is slow to make
         for route in routes:
+            if route in unnamed:
+                buses.append(unnamed[route])
+                continue
             seats: Counter[int] = Counter()
             names: dict[int, list[str]] = defaultdict(list)
             for group, parties in route.riders:
@@ -56,6 +62,8 @@ class Encoding:
                 for row in (self._rows[stop] for stop in route.stops)
             )
             buses.append(Bus(type=route.type, stops=calls))
+            if not any(names.values()):
+                unnamed[route] = buses[-1]
         return buses
 
     def routes(self, buses: Sequence[Bus]) -> list[Route]:

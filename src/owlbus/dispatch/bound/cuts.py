@@ -44,7 +44,7 @@ class Support(NamedTuple):
     buses: Floats
 
 
-def find_cuts(problem: Problem, maker: RowMaker, drives: Drives) -> list[Row]:
+def find_cuts(problem: Problem, maker: RowMaker, drives: Drives, halt: Flags) -> list[Row]:
     """Cuts that `drives` breaks: the worst for each stop, and the worst on larger sets."""
     stops, demand = maker.stops, problem.stops["demand"].copy()
     calls = np.zeros((stops, maker.loads))
@@ -58,7 +58,7 @@ def find_cuts(problem: Problem, maker: RowMaker, drives: Drives) -> list[Row]:
         found = _nothing_found(stops)
         factors = np.arange(1, min(size // 2, MAX_FACTORS) + 1)
         fractions = np.outer(np.arange(size), factors) % size / size
-        _search_sets(_support(drives, stops, size), demand, declined, fractions, MOVES, found)
+        _search_sets(_support(drives, stops, size), demand, declined, fractions, found, halt)
         for seed in _violated(found):
             on_sets[found.inside[seed].tobytes() + bytes([found.factor[seed]])] = (
                 found.violation[seed],
@@ -129,7 +129,7 @@ def _search_stops(calls: Floats, demand: Ints, declined: Floats, found: Found) -
 
 @kernel
 def _search_sets(
-    support: Support, demand: Ints, declined: Floats, fractions: Floats, moves: int, found: Found
+    support: Support, demand: Ints, declined: Floats, fractions: Floats, found: Found, halt: Flags
 ) -> None:
     """From each stop, a tabu search that adds or drops a stop at a time and keeps the worst cut."""
     stops, (size, factors) = len(demand), fractions.shape
@@ -141,7 +141,7 @@ def _search_sets(
         links.fill(0)
         amounts.fill(0.0)
         total, chosen = 0, seed
-        for move in range(moves):
+        for move in range(0 if halt[0] else MOVES):
             sign = _flip(support, declined, inside, amounts, chosen)
             total += sign * demand[chosen]
             free_at[chosen] = move + TABU_MOVES

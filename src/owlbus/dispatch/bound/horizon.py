@@ -10,7 +10,7 @@ import numpy as np
 
 from owlbus.dispatch.bound.rewards import Rewards
 from owlbus.dispatch.compiled import inline, kernel
-from owlbus.dispatch.problem import Floats, Ints, Problem
+from owlbus.dispatch.problem import Flags, Floats, Ints, Problem
 
 LEVELS = 32
 MAX_WORK = 100_000_000
@@ -56,10 +56,12 @@ def level_of(horizon: Horizon, km: float, minutes: float) -> int:
 
 
 @kernel
-def fill_horizon(problem: Problem, rewards: Rewards, out: Horizon) -> None:
-    """The DP of `Rewards.leaving` and `Rewards.entering`, for each level."""
+def fill_horizon(problem: Problem, rewards: Rewards, out: Horizon, halt: Flags) -> None:
+    """The DP of `Rewards.leaving` and `Rewards.entering`, for each level. Left unfinished on `halt`."""
     loads, stops, levels = out.leaving.shape
     for load in range(loads - 1, 0, -1):
+        if halt[0]:
+            return
         for stop in range(1, stops):
             entering, where = out.entering[load, stop], problem.stops[stop]
             entering.fill(-np.inf)

@@ -71,10 +71,12 @@ def find_routes(
     for load in range(loads):
         if halt[0]:
             return np.inf
+        alive = load == 0
         for stop in range(1, stops):
             for place in range(labels.counts[load, stop]):
+                alive = True
                 _note_ending(rewards, labels, load, stop, place, threshold)
-        for stop in range(1, stops if load == 0 or labels.counts[load].any() else 0):
+        for stop in range(1, stops if alive else 0):
             arrived, evicted = _arrive(problem, rewards, memory, labels, load, stop, threshold)
             lost = max(lost, evicted)
             for place in range(arrived):

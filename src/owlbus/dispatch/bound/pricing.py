@@ -112,7 +112,7 @@ class Pricer:
                 self._problem, self._classes, offer.rows, offer.prices, kind, offer.allowed[kind], rewards
             )
             if self._horizons[loads].leaving.size:
-                fill_horizon(self._problem, rewards, self._horizons[loads])
+                fill_horizon(self._problem, rewards, self._horizons[loads], self._board.halt)
             yield kind, rewards
 
     def _without_routes(self, offer: Offer) -> float:

@@ -146,7 +146,10 @@ class Tree:
             if gap <= 0 or slow or part_bus or self._overtaken(node):
                 return relaxed, drives
             last_gain = relaxed.solution.gain
-            grown, cuts = forbid_repeats(memory, columns), find_cuts(self._problem, self._maker, drives)
+            grown, cuts = (
+                forbid_repeats(memory, columns),
+                find_cuts(self._problem, self._maker, drives, self._board.halt),
+            )
             if not grown and not cuts:
                 return relaxed, drives
             master.tidy()
