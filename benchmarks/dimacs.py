@@ -39,9 +39,8 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="the instances and best-known.csv")
     parser.add_argument("--time-limit", type=float, default=10)
     options = parser.parse_args()
-    print(
-        "| Instance | Best known | owlbus | Over, % | Winner over, % | Proven at least |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| Instance | Best known | owlbus | Over, % | Winner over, % | Proven at least |")
+    print("|---|--:|--:|--:|--:|--:|")
     excesses = []
     for row in csv.DictReader((options.folder / "best-known.csv").read_text().splitlines()):
         plan = owlbus.dispatch(read_instance(options.folder / f"{row['instance']}.txt"), options.time_limit)

@@ -16,10 +16,12 @@ import numpy as np
 import owlbus
 from benchmarks.synthetic import synthetic_departure
 from owlbus.dispatch.encoding import Encoding
+from owlbus.dispatch.scoreboard import Scoreboard
+from owlbus.dispatch.search.schedule import Search
 from owlbus.dispatch.warm_up import warm_up
 
 COMMAND = [str(Path(sys.executable).with_name("owlbus"))]
-STEPS = 100_000
+STEPS = 300_000
 
 
 def as_bookings(departure: owlbus.Departure, sizes: list[int]) -> owlbus.Departure:
@@ -49,11 +51,11 @@ def process(*arguments: object, **environment: str) -> tuple[float, float]:
 
 
 def steps_per_second(departure: owlbus.Departure) -> float:
+    """Of the search alone, on one core."""
+    search = Search(Encoding(departure).problem, Scoreboard(), 0, [])
     began = perf_counter()
-    owlbus.dispatch(departure, iterations=1, bound=False)
-    fixed_s = perf_counter() - began
-    owlbus.dispatch(departure, iterations=STEPS, bound=False)
-    return STEPS / (perf_counter() - began - 2 * fixed_s)
+    search.run_steps(STEPS)
+    return STEPS / (perf_counter() - began)
 
 
 def row(name: str, departure: owlbus.Departure, path: Path) -> str:
@@ -63,7 +65,8 @@ def row(name: str, departure: owlbus.Departure, path: Path) -> str:
     gap = 100 * (plan.upper_bound - plan.profit) / Encoding(departure).all_fares
     path.write_text(departure.model_dump_json(exclude_none=True, exclude_defaults=True))
     process_s, megabytes = process("dispatch", path, "--json")
-    return f"| {name} | {call_s:.2f} | {process_s:.2f} | {megabytes:.0f} | {gap:.2f} | {steps_per_second(departure):,.0f} |"
+    speed = steps_per_second(departure)
+    return f"| {name} | {call_s:.2f} | {process_s:.2f} | {megabytes:.0f} | {gap:.2f} | {speed:,.0f} |"
 
 
 def main() -> None:

@@ -6,12 +6,23 @@ from typing import TYPE_CHECKING
 from owlbus.dispatch import Interrupted, dispatch
 
 if TYPE_CHECKING:
+    from owlbus.design.fares import fare_formula, with_fares
+    from owlbus.design.pipeline import network_from_trips
+    from owlbus.design.result import Design
+    from owlbus.dispatch.paper import compare, ga_eo, held_karp, shortest_tour
+    from owlbus.files.bookings import read_bookings, write_manifests
     from owlbus.files.documents import read_departure, read_plan, read_settings, write_plan
+    from owlbus.files.networks import read_network, write_network
+    from owlbus.files.places import PlaceTable, Site
+    from owlbus.files.trips import Trips, read_trips
     from owlbus.model.audit import Audit, check
     from owlbus.model.departure import Booking, BusType, Departure, Place, Stop
     from owlbus.model.errors import InputError
+    from owlbus.model.network import Network, NetworkStop
     from owlbus.model.plan import Bus, Call, Decline, Plan
     from owlbus.model.settings import Settings
+    from owlbus.service import serve
+    from owlbus.simulation import simulate, study_fleets
 
 __all__ = [
     "Audit",
@@ -21,28 +32,60 @@ __all__ = [
     "Call",
     "Decline",
     "Departure",
+    "Design",
     "InputError",
     "Interrupted",
+    "Network",
+    "NetworkStop",
     "Place",
+    "PlaceTable",
     "Plan",
     "Settings",
+    "Site",
     "Stop",
+    "Trips",
     "check",
+    "compare",
     "dispatch",
+    "fare_formula",
+    "ga_eo",
+    "held_karp",
+    "network_from_trips",
+    "read_bookings",
     "read_departure",
+    "read_network",
     "read_plan",
     "read_settings",
+    "read_trips",
+    "serve",
+    "shortest_tour",
+    "simulate",
+    "study_fleets",
+    "with_fares",
+    "write_manifests",
+    "write_network",
     "write_plan",
 ]
 
 # Names load on first use, so that importing owlbus costs nothing.
 _HOMES = {
+    "design.fares": ("fare_formula", "with_fares"),
+    "design.pipeline": ("network_from_trips",),
+    "design.result": ("Design",),
+    "dispatch.paper": ("compare", "ga_eo", "held_karp", "shortest_tour"),
+    "files.bookings": ("read_bookings", "write_manifests"),
     "files.documents": ("read_departure", "read_plan", "read_settings", "write_plan"),
+    "files.networks": ("read_network", "write_network"),
+    "files.places": ("PlaceTable", "Site"),
+    "files.trips": ("Trips", "read_trips"),
     "model.audit": ("Audit", "check"),
     "model.departure": ("Booking", "BusType", "Departure", "Place", "Stop"),
     "model.errors": ("InputError",),
+    "model.network": ("Network", "NetworkStop"),
     "model.plan": ("Bus", "Call", "Decline", "Plan"),
     "model.settings": ("Settings",),
+    "service": ("serve",),
+    "simulation": ("simulate", "study_fleets"),
 }
 
 

@@ -52,7 +52,7 @@ def _verify_unaided(departure, best, *, split):
 
 if __name__ == "__main__":
     statuses = Counter()
-    for seed in range(int(sys.argv[1])):
+    for seed in range(*map(int, sys.argv[1:])):
         try:
             statuses[verify(seed)] += 1
         except AssertionError:

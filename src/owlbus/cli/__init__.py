@@ -65,4 +65,4 @@ def main(arguments: list[str] | None = None) -> None:
     finally:
         log.removeHandler(handler)
         if arguments is None:
-            gc.freeze()  # the process is about to end, and a last sweep of Numba's objects takes half a second
+            gc.freeze()  # the process is ending, and a last sweep of Numba's objects takes half a second
