@@ -1,9 +1,6 @@
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 
 import pytest
 
-from owlbus.simulation.executors import Pool
 from tests.operations.town import town
 from tests.simulation.history import moved
 
@@ -22,7 +19,5 @@ def saved(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_processes(saved, monkeypatch):
-    """Sweeps run on a thread. Real processes have their own tests, and take long to start."""
-    with ThreadPoolExecutor(1) as thread:
-        monkeypatch.setattr("owlbus.simulation.sweep.local_processes", lambda _: nullcontext(Pool(thread, 2)))
-        yield
+    """Sweeps run in this process. Real workers have their own tests, and take long to start."""
+    monkeypatch.setattr("owlbus.simulation.executors.MOST_PROCESSES", 1)

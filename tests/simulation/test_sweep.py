@@ -78,17 +78,16 @@ def test_a_cluster_gives_the_local_figures_also_when_a_busy_worker_is_killed(
         )
 
 
-def test_an_interrupted_sweep_resumes_past_a_damaged_file(network, history, saved, request):
+def test_an_interrupted_sweep_resumes_past_a_damaged_file(network, history, saved):
     def interrupt(done, total):
         if done == 4:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        study_fleets(network, history, CHOSEN, **GRID, workers=1, progress=interrupt)
+        study_fleets(network, history, CHOSEN, **GRID, workers=2, progress=interrupt)
     files = sorted(saved.glob("*.json"))
     assert len(files) == 4
     files[0].write_text('{"totals": ')
-    request.getfixturevalue("no_processes")
     seen = []
     resumed = study_fleets(
         network, history, CHOSEN, **GRID, workers=1, progress=lambda *done: seen.append(done)

@@ -3,10 +3,10 @@
 import logging
 import re
 import signal
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from owlbus.model.errors import InputError
 
@@ -14,7 +14,7 @@ CONNECT_TIMEOUT_S = 10
 CLUSTER_WINDOW = 1000
 # A fleet search has no use for more at one time, and each takes its own memory.
 MOST_PROCESSES = 32
-# Ends the workers of a parent that was killed.
+# Ends workers that are no longer needed, or whose parent was killed.
 IDLE_LIMIT_S = 300
 _RESUME = "Run the same command again to resume."
 _log = logging.getLogger(__name__)
@@ -29,17 +29,31 @@ class Pool(NamedTuple):
 
 @contextmanager
 def local_processes(workers: int | None) -> Iterator[Pool]:
-    """A process for each core. Unlike the standard pool, loky's does not run the caller's script again."""
-    from joblib.externals.loky import ProcessPoolExecutor, cpu_count
+    """A process for each core, kept a while for the next sweep. A single worker is this process.
+
+    Unlike the standard pool, loky's does not run the caller's script again.
+    """
+    from joblib.externals.loky import cpu_count, get_reusable_executor
 
     workers = min(workers or cpu_count(), MOST_PROCESSES)
-    pool = ProcessPoolExecutor(workers, timeout=IDLE_LIMIT_S, initializer=_leave_ctrl_c_to_the_parent)
+    if workers == 1:
+        yield Pool(_ThisProcess(), 1)
+        return
+    pool = get_reusable_executor(workers, timeout=IDLE_LIMIT_S, initializer=_leave_ctrl_c_to_the_parent)
     try:
         yield Pool(pool, 2 * workers)  # it cannot be stopped cleanly with more than its own queue holds
-    except BrokenExecutor:
-        raise InputError(f"a worker process was killed, perhaps for want of memory. {_RESUME}") from None
-    finally:
+    except BaseException as error:
         pool.shutdown(kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise InputError(f"a worker process was killed, perhaps for want of memory. {_RESUME}") from None
+        raise
+
+
+class _ThisProcess(Executor):
+    def submit(self, task: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        done: Future[Any] = Future()
+        done.set_result(task(*args, **kwargs))
+        return done
 
 
 @contextmanager
