@@ -115,6 +115,7 @@ def _rows(table: Table) -> list[dict[str, Any]]:
     text = text.with_columns(pl.lit("").alias(role) for role in VOCABULARY if role not in table.roles)
     cancelled = text["status"].str.to_lowercase().is_in(_CANCELLED)
     text = text.filter(~cancelled)
+    table.require_no_errors(text, table.roles)
     if cancelled.any():
         log.warning("%s: skipped %s.", table.path, counted(int(cancelled.sum()), "cancelled booking"))
     if text.height > MAX_PASSENGERS:

@@ -67,6 +67,7 @@ def _listed(table: Table) -> Legs:
     if "distance" not in table.roles:
         raise table.lacks(["distance"], "--road-columns")
     text = table.read(table.roles)
+    table.require_no_errors(text, table.roles)
 
     def converted(role: str, units: dict[str, float]) -> list[float | None]:
         if role not in table.roles:
@@ -96,7 +97,9 @@ def _square(table: Table) -> Legs:
     if first and sum(map(bool, table.grid.head[first - 1])) == table.width - 1 > 1:
         first -= 1
     whole = Table(table.path, table.grid, None, first, {})
-    text = whole.read({str(column): column for column in range(whole.width)})
+    every = {str(column): column for column in range(whole.width)}
+    text = whole.read(every)
+    table.require_no_errors(text, every)
     top, size = text.drop("row").row(0), whole.width
     named = {plain_name(label): column for column, label in enumerate(top) if label}
 

@@ -11,6 +11,7 @@ import polars as pl
 
 from owlbus.files.spreadsheet import unguarded
 from owlbus.files.tables.columns import LAT, LON, Columns, joined
+from owlbus.files.tables.error_cells import is_error
 from owlbus.files.tables.numbers import numbers
 from owlbus.files.tables.source import Paths, table_files
 from owlbus.files.tables.table import Table, open_table
@@ -79,7 +80,7 @@ class PlaceTable:
         """Every row; one that cannot be used is an error."""
         sites: list[Site] = []
         for table in self.tables:
-            rows = self._rows(table, hub, "--stop-columns")
+            rows = self._rows(table, hub, hotels=False)
             for row in rows:
                 if fault := _fault(row, hub) or _fare_fault(row):
                     raise InputError(f"{table.path}, row {row['row']}: the stop has {fault}")
@@ -91,7 +92,7 @@ class PlaceTable:
         """Each point once. Rows that cannot be used are counted in the log."""
         sites: dict[tuple[float, float], Site] = {}
         for table in self.tables:
-            rows = self._rows(table, hub, "--hotel-columns", by_address=True)
+            rows = self._rows(table, hub, hotels=True)
             faults: Counter[str] = Counter()
             for row in rows:
                 fault = _geocoded(row, geocode) or _fault(row, hub)
@@ -110,18 +111,21 @@ class PlaceTable:
     def _describe(self, table: Table) -> str:
         return f"{table.grid.describe()}; {CRS_NAMES[self.crs]}"
 
-    def _rows(
-        self, table: Table, hub: Place, option: str, *, by_address: bool = False
-    ) -> list[dict[str, Any]]:
+    def _rows(self, table: Table, hub: Place, *, hotels: bool) -> list[dict[str, Any]]:
         roles = dict(table.roles)
         guessed = table.names is None and not roles.keys() & {"lat", "lon"} and _roles_by_content(table)
         roles = (guessed or {}) | roles
         missing = [role for role in ("lat", "lon") if role not in roles]
-        if missing and not (by_address and len(missing) == 2 and "address" in roles):
-            raise table.lacks(missing, option)
+        if missing and not (hotels and len(missing) == 2 and "address" in roles):
+            raise table.lacks(missing, "--hotel-columns" if hotels else "--stop-columns")
         text = table.read(roles)
         if not text.height:
             raise InputError(f"{table.path}: there are no rows in it, only a header")
+        if hotels:  # a hotel is still demand without its name
+            labels = [text[role] for role in roles if role not in ("lat", "lon")]
+            text = text.with_columns(cells.set(is_error(cells), "") for cells in labels)
+        else:
+            table.require_no_errors(text, roles)
         text = text.with_columns(pl.lit("").alias(role) for role in VOCABULARY if role not in roles)
         lat, lon = numbers(text["lat"]).to_numpy(), numbers(text["lon"]).to_numpy()
         if guessed and _near(hub, lon, lat).sum() > _near(hub, lat, lon).sum():

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from owlbus.files.tables.error_cells import is_error
 from owlbus.files.tables.grids import as_text
 from owlbus.files.tables.numbers import numbers
 from owlbus.files.tables.table import Table
@@ -13,7 +14,7 @@ from owlbus.files.tables.times import Clock, DateOrder
 from owlbus.files.tables.times import date_order as likeliest_order
 from owlbus.files.trip_layouts import COORDINATES, Layout
 from owlbus.files.trip_store import UNITS_PER_DEGREE, Area, Store, decoded, in_units, middle_of
-from owlbus.files.trip_summary import BLANK, FAR, SWAPPED, UNREADABLE, ZERO, TripSummary
+from owlbus.files.trip_summary import BLANK, BROKEN_PARTY, FAR, SWAPPED, UNREADABLE, ZERO, TripSummary
 from owlbus.model.datums import Crs, to_wgs84
 from owlbus.model.errors import InputError
 from owlbus.model.geo import Plane
@@ -62,6 +63,8 @@ class Reading:
     def add(self, cells: pl.DataFrame, source: str, crs: Crs, *, in_utc: bool = False) -> None:
         if source not in self.sources:
             self.sources.append(source)
+        if cells.schema.get("passengers") == pl.String:
+            cells = self.without_broken_parties(cells, source)
         if "date" in cells.columns:
             cells = _with_date_in_time(cells)
         block = cells.select("row").with_columns(numbers(cells[name]) for name in COORDINATES)
@@ -99,6 +102,14 @@ class Reading:
         for table, layout in self.files:
             for block, _ in table.blocks({"date": layout.roles.get("date", layout.roles["time"])}):
                 yield block["date"]
+
+    def without_broken_parties(self, cells: pl.DataFrame, source: str) -> pl.DataFrame:
+        broken = is_error(cells["passengers"])
+        if not broken.any():
+            return cells
+        row, cell = cells.filter(broken).select("row", "passengers").row(0)
+        self.leave_out(BROKEN_PARTY, int(broken.sum()), f'{source}, row {row}: "{cell.strip()}"')
+        return cells.filter(~broken)
 
     def parties(self, cells: pl.DataFrame) -> pl.Expr | pl.Series:
         """Publishers write 0 or nothing where the size is unknown; that is one passenger."""

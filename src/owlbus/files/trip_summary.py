@@ -5,6 +5,7 @@ from datetime import datetime
 
 BLANK = "a blank time or coordinate"
 UNREADABLE = "an unreadable time or coordinate"
+BROKEN_PARTY = "a spreadsheet error as the party size"
 ZERO = "a point at 0,0"
 SWAPPED = "latitude and longitude swapped"
 FAR = "a point far from the rest"

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import polars as pl
 
+from owlbus.files.tables.error_cells import with_errors_as_text
 from owlbus.files.tables.source import Source
 from owlbus.model.errors import InputError
 
@@ -68,7 +69,7 @@ def sheets(source: Source) -> list[Sheet]:
 
     try:
         with source.open() as (stream, _):
-            book = fastexcel.read_excel(stream.read())
+            book = fastexcel.read_excel(with_errors_as_text(stream.read()))
         loaded = [
             book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string") for name in book.sheet_names
         ]

@@ -12,6 +12,7 @@ import polars as pl
 from owlbus.files.disk import PathLike
 from owlbus.files.tables.columns import Columns, Vocabulary, folded, parse_columns, recognised
 from owlbus.files.tables.delimited import Delimited
+from owlbus.files.tables.error_cells import is_error
 from owlbus.files.tables.grids import Block, Grid, Parquet, as_text, sheets
 from owlbus.files.tables.source import Source
 from owlbus.files.tables.text import Text
@@ -80,6 +81,20 @@ class Table:
         return frame.select(
             "row", *(pl.col(f"#{index}").str.normalize("NFC").alias(role) for role, index in roles.items())
         )
+
+    def require_no_errors(self, text: pl.DataFrame, roles: Mapping[str, int]) -> None:
+        """Refuse rows from `read` in which a formula failed."""
+        faults = sorted(
+            (row, column, cell)
+            for role, column in roles.items()
+            for row, cell in text.filter(is_error(text[role])).select("row", role).rows()
+        )
+        if faults:
+            row, column, cell = faults[0]
+            name = self.name_of(column)
+            where = name if name == f"column {column + 1}" else f'column "{name}"'
+            more = f" There are {len(faults):,} such cells." * (len(faults) > 1)
+            raise InputError(f"{self.path}, row {row}, {where}: {cell} is a spreadsheet error.{more}")
 
     def lacks(self, missing: Sequence[str], option: str) -> InputError:
         """The error for roles that no column plays. `option` is the flag that maps them."""
