@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import floyd_warshall
 
+from owlbus.demo.city import write_city
 from owlbus.model import polyline
 from owlbus.model.errors import InputError
 from owlbus.roads.drawing import backdrop, thinned
@@ -99,6 +100,18 @@ def test_a_place_is_named_by_streets_that_meet_and_not_by_one_alongside(tmp_path
     streets = StreetMap(write_map(tmp_path / "ladder.osm", ways))
     assert streets.street_names(*degrees(100, 0)) == ["Street 0", "Avenue 0"]
     assert streets.street_names(*degrees(500, 0)) == ["Street 0"]
+
+
+def test_a_street_that_goes_on_under_another_name_is_not_a_cross_street(tmp_path):
+    ways = [([(-500, 0), A], street("West 52nd")), ([A, (500, 20)], street("East 52nd"))]
+    ways += [([(0, -500), A, (0, 500)], street("5th Avenue"))]
+    streets = StreetMap(write_map(tmp_path / "cross.osm", ways))
+    assert streets.street_names(*degrees(-50, 0)) == ["West 52nd", "5th Avenue"]
+
+
+def test_openstreetmap_is_credited_but_not_for_the_synthetic_city(tmp_path):
+    assert "OpenStreetMap" in block(tmp_path, street("Bottom")).credit
+    assert StreetMap(write_city(tmp_path, nights=1).roads).credit is None
 
 
 def test_shapes_and_the_backdrop_keep_to_the_streets(tmp_path):

@@ -16,6 +16,7 @@ from owlbus.model.errors import InputError
 from owlbus.model.geo import Floats, Indexes
 from owlbus.roads.tags import BARRIERS, HOTEL_KINDS, SPEED_KMH, Way, access, way_of
 
+_SYNTHETIC = "not OpenStreetMap data"
 _UNITS_PER_DEGREE = 1e7
 _WANTED = (
     *(("highway", kind) for kind in SPEED_KMH),
@@ -27,7 +28,10 @@ _WANTED = (
 
 @dataclass(frozen=True)
 class Extract:
-    """Segment i runs from node `start[i]` to node `end[i]`, and is a part of `ways[way[i]]`."""
+    """Segment i runs from node `start[i]` to node `end[i]`, and is a part of `ways[way[i]]`.
+
+    A `synthetic` file says in its header that it only borrows OpenStreetMap's format.
+    """
 
     lat: Floats
     lon: Floats
@@ -37,6 +41,7 @@ class Extract:
     ways: list[Way]
     hotels: list[Place]
     airports: list[Place]
+    synthetic: bool
 
 
 def osm_format(path: str | os.PathLike[str]) -> str | None:
@@ -62,6 +67,8 @@ def read_extract(path: str | os.PathLike[str]) -> Extract:
     file = osmium.io.File(str(Path(path).resolve()), kind)
     found = _Found()
     try:
+        with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+            generator = reader.header().get("generator")
         for entity in (
             osmium.FileProcessor(file).with_locations().with_filter(osmium.filter.TagFilter(*_WANTED))
         ):
@@ -69,7 +76,7 @@ def read_extract(path: str | os.PathLike[str]) -> Extract:
         found.place_outlines(file)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(f"{path}: the OpenStreetMap data is damaged or cut short: {error}") from None
-    extract = found.extract()
+    extract = found.extract(synthetic=_SYNTHETIC in generator)
     if not len(extract.way):
         raise InputError(f"{path}: the map has no street that a bus can use")
     return extract
@@ -123,7 +130,7 @@ class _Found:
             for way in ways.with_filter(osmium.filter.IdFilter(self.outlines)):
                 self.add_place(self.outlines[way.id], getattr(way, "nodes", ()))
 
-    def extract(self) -> Extract:
+    def extract(self, *, synthetic: bool) -> Extract:
         ids, y, x = np.array(self.corners, dtype=np.int64).reshape(-1, 3).T
         _, first, node = np.unique(ids, return_index=True, return_inverse=True)
         way = np.repeat(np.arange(len(self.ways)), self.sizes)
@@ -140,4 +147,5 @@ class _Found:
             self.ways,
             self.hotels,
             self.airports,
+            synthetic,
         )

@@ -1,9 +1,10 @@
 """Drives on a local OpenStreetMap extract."""
 
+import math
 import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ from owlbus.roads.source import (
 )
 
 CROSS_STREET_WITHIN_M = 150
+LEAST_CROSSING_DEGREES = 20
 SAME_SPOT_KM = 0.001
 # Stands in for zero, which a sparse graph would take for no edge.
 _LEAST_MIN = 1e-9
@@ -58,12 +60,11 @@ class _Graph(NamedTuple):
 class StreetMap(RoadSource):
     """The largest part of a map in which every street can be reached from every other."""
 
-    credit = OSM_CREDIT
-
     def __init__(self, path: str | os.PathLike[str], *, max_snap_m: float = 500.0) -> None:
         self.name = Path(path).name
         self.max_snap_m = max_snap_m
         extract = read_extract(path)
+        self.credit = None if extract.synthetic else OSM_CREDIT
         self.hotels, self.airports, self.ways = extract.hotels, extract.airports, extract.ways
         self.lat, self.lon = extract.lat, extract.lon
         self.start, self.end, self.way = extract.start, extract.end, extract.way
@@ -119,30 +120,31 @@ class StreetMap(RoadSource):
         return Snapped(segment, along, on_lat, on_lon, 1000 * straight_km(lat, lon, on_lat, on_lon))
 
     def street_names(self, lat: float, lon: float) -> list[str]:
-        """The nearest named street, then those that meet it close by, the nearest junction first."""
+        """The nearest named street, then those that cross it close by, the nearest junction first."""
         segments, tree = self._halts
         here = self.plane.to_m(lat, lon)[0]
         near = np.sort(segments[tree.query(shapely.points(here), "dwithin", CROSS_STREET_WITHIN_M)])
         near = near[np.argsort(shapely.distance(self.lines[near], shapely.points(here)), kind="stable")]
-        names_at: dict[int, dict[str, None]] = {}
+        headings: dict[int, dict[str, list[float]]] = {}
         for segment in near:
             if name := self.ways[self.way[segment]].name:
-                for node in (int(self.start[segment]), int(self.end[segment])):
-                    names_at.setdefault(node, {})[name] = None
-        street = next((name for names in names_at.values() for name in names), None)
+                start, end = int(self.start[segment]), int(self.end[segment])
+                east, north = self.points_m[end] - self.points_m[start]
+                for node in (start, end):
+                    headings.setdefault(node, {}).setdefault(name, []).append(math.atan2(north, east))
+        street = next((name for names in headings.values() for name in names), None)
+        if street is None:
+            return []
         away_m = {
-            node: np.hypot(*(self.points_m[node] - here))
-            for node, names in names_at.items()
-            if street in names
+            node: np.hypot(*(self.points_m[node] - here)) for node in headings if street in headings[node]
         }
-        junctions = sorted(
-            (node for node in away_m if away_m[node] <= CROSS_STREET_WITHIN_M), key=away_m.__getitem__
+        crossing = (
+            name
+            for node in sorted(away_m, key=away_m.__getitem__)
+            for name, others in headings[node].items()
+            if away_m[node] <= CROSS_STREET_WITHIN_M and _cross(headings[node][street], others)
         )
-        return (
-            list(dict.fromkeys([street, *(name for node in junctions for name in names_at[node])]))
-            if street
-            else []
-        )
+        return list(dict.fromkeys([street, *crossing]))
 
     def drives(self, waypoints: Sequence[Waypoint]) -> Drives:
         """The cheapest drives, with times by the speeds of the road classes."""
@@ -215,6 +217,12 @@ class StreetMap(RoadSource):
             np.append(end, start)[allowed],
             np.append(costs, costs)[allowed],
         )
+
+
+def _cross(headings: Sequence[float], others: Sequence[float]) -> bool:
+    """Whether two streets meet at an angle, rather than one going on under the other's name."""
+    least = math.sin(math.radians(LEAST_CROSSING_DEGREES))
+    return any(abs(math.sin(one - other)) >= least for one, other in product(headings, others))
 
 
 def _sparse(origin: Indexes, destination: Indexes, costs: Floats, *, size: int) -> csr_array:
