@@ -13,7 +13,7 @@ from owlbus.files.disk import PathLike
 from owlbus.files.spreadsheet import unguarded, write_csv
 from owlbus.files.tables.columns import SEATS, Columns, joined
 from owlbus.files.tables.numbers import numbers
-from owlbus.files.tables.table import Table, open_table
+from owlbus.files.tables.table import TOTAL, Table, open_table
 from owlbus.model.compose import make_departure
 from owlbus.model.departure import Booking, Departure
 from owlbus.model.errors import InputError, did_you_mean
@@ -89,13 +89,13 @@ def read_bookings(
     """Read one party to a row. Only `stop`, a stop's id or name, is needed.
 
     The other columns are `seats`, `id`, `name`, `phone`, `fare`, `decline_penalty`, `must_ride` and
-    `status`. Cancelled rows are skipped. Any other row that cannot be used is an error.
+    `status`. Cancelled rows and totals are skipped. Any other row that cannot be used is an error.
     """
     table = open_table(path, VOCABULARY, columns=columns, encoding=encoding)
     if "stop" not in table.roles:
         raise table.lacks(["stop"], "--columns")
-    rows = _rows(table)
     stops = _StopFinder(network)
+    rows = _rows(table, stops)
     bookings, contacts, faults = [], {}, []
     for row, booking_id in zip(rows, _ids(table, rows), strict=True):
         try:
@@ -110,8 +110,8 @@ def read_bookings(
     return BookingSheet(make_departure(network, settings or Settings(), bookings, daytime=daytime), contacts)
 
 
-def _rows(table: Table) -> list[dict[str, Any]]:
-    text = table.read(table.roles)
+def _rows(table: Table, stops: "_StopFinder") -> list[dict[str, Any]]:
+    text = table.without_totals(table.read(table.roles), lambda row: stops.may_mean_one(row["stop"]))
     text = text.with_columns(pl.lit("").alias(role) for role in VOCABULARY if role not in table.roles)
     cancelled = text["status"].str.to_lowercase().is_in(_CANCELLED)
     text = text.filter(~cancelled)
@@ -185,6 +185,11 @@ class _StopFinder:
             self.indexes.append(index)
         self.indexes[0] |= {stop.id: [stop.id] for stop in network.stops}
         self.hints: dict[str, str] = {}
+
+    def may_mean_one(self, label: str) -> bool:
+        """In a row of totals the stop is blank, a count or the word itself; but a stop may be so called."""
+        known = any(fold(label) in index for fold, index in zip(self.folds, self.indexes, strict=True))
+        return known or not (re.fullmatch(r"[\d\W]*", label) or re.match(TOTAL, label))
 
     def find(self, label: str) -> str:
         if not label:

@@ -100,7 +100,7 @@ def _square(table: Table) -> Legs:
     every = {str(column): column for column in range(whole.width)}
     text = whole.read(every)
     table.require_no_errors(text, every)
-    top, size = text.drop("row").row(0), whole.width
+    top, size = text.select(*every).row(0), whole.width
     named = {plain_name(label): column for column, label in enumerate(top) if label}
 
     def shared_labels(column: int) -> int:

@@ -1,6 +1,7 @@
 """Tables of hotels and of stops."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from owlbus.files.tables.columns import LAT, LON, Columns, joined
 from owlbus.files.tables.error_cells import is_error
 from owlbus.files.tables.numbers import numbers
 from owlbus.files.tables.source import Paths, table_files
-from owlbus.files.tables.table import Table, open_table
+from owlbus.files.tables.table import TOTAL, Table, open_table
 from owlbus.files.trip_store import FAR_KM
 from owlbus.model.datums import CRS_NAMES, known_crs, to_wgs84
 from owlbus.model.departure import Place
@@ -118,7 +119,7 @@ class PlaceTable:
         missing = [role for role in ("lat", "lon") if role not in roles]
         if missing and not (hotels and len(missing) == 2 and "address" in roles):
             raise table.lacks(missing, "--hotel-columns" if hotels else "--stop-columns")
-        text = table.read(roles)
+        text = table.without_totals(table.read(roles), _says_where)
         if not text.height:
             raise InputError(f"{table.path}: there are no rows in it, only a header")
         if hotels:  # a hotel is still demand without its name
@@ -137,6 +138,12 @@ class PlaceTable:
             lon=lon.round(6),
             amount=numbers(text["fare"]),
         ).to_dicts()
+
+
+def _says_where(row: dict[str, Any]) -> bool:
+    """Whether a row has two coordinates or an address, as a stop at a Total filling station has."""
+    has_point = all(re.search(r"\d", row.get(role, "")) for role in ("lat", "lon"))
+    return has_point or bool(row.get("address") and not re.match(TOTAL, row["address"]))
 
 
 def _roles_by_content(table: Table) -> dict[str, int] | None:

@@ -3,9 +3,10 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -23,6 +24,10 @@ log = logging.getLogger(__name__)
 HEADER_WITHIN_ROWS = 40
 NAMES_SHOWN = 25
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+TOTAL = (
+    r"(?i)^((grand |sub-? ?)?totals?( (seats|passengers|bookings|stops|hotels|général))?"
+    r"|summe|gesamt|gesamtergebnis|合计|总计|合計|總計)\s*[:：]?$"
+)
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*([eE][-+]?\d+)?")
 
 
@@ -69,7 +74,10 @@ class Table:
             first += block.height
 
     def read(self, roles: Mapping[str, int]) -> pl.DataFrame:
-        """A whole table as trimmed text, without blank rows or repeats of the header."""
+        """A whole table as trimmed text, without blank rows or repeats of the header.
+
+        `says_total` marks the rows in which any cell, wanted or not, is a label such as "Total".
+        """
         every = {f"#{index}": index for index in range(max(self.width, max(roles.values(), default=0) + 1))}
         cells = pl.col(*every)
         parts = [pl.DataFrame(schema={**dict.fromkeys(every, pl.String), "row": pl.UInt32})]
@@ -79,8 +87,19 @@ class Table:
             same = [pl.col(column) == name for column, name in zip(every, self.names, strict=False)]
             frame = frame.filter(~pl.all_horizontal(same))
         return frame.select(
-            "row", *(pl.col(f"#{index}").str.normalize("NFC").alias(role) for role, index in roles.items())
+            "row",
+            *(pl.col(f"#{index}").str.normalize("NFC").alias(role) for role, index in roles.items()),
+            says_total=pl.any_horizontal(cells.str.contains(TOTAL)),
         )
+
+    def without_totals(
+        self, text: pl.DataFrame, may_be_data: Callable[[dict[str, Any]], bool]
+    ) -> pl.DataFrame:
+        """Rows from `read`, less those at the foot that say "Total" and cannot be data."""
+        while text.height > 1 and text["says_total"][-1] and not may_be_data(text.row(-1, named=True)):
+            log.warning("%s: skipped row %s, a row of totals.", self.path, text["row"][-1])
+            text = text.head(-1)
+        return text
 
     def require_no_errors(self, text: pl.DataFrame, roles: Mapping[str, int]) -> None:
         """Refuse rows from `read` in which a formula failed."""
