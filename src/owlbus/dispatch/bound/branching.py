@@ -1,11 +1,12 @@
 """Choose a count that the LP leaves fractional, to split the plans into those below it and those above."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from owlbus.dispatch.bound.master import Master
+from owlbus.dispatch.bound.master import Master, Solution
 from owlbus.dispatch.bound.rows import Drives, Row, RowMaker
 from owlbus.dispatch.problem import Flags, Problem
 
@@ -40,14 +41,15 @@ class Brancher:
         self._only = np.eye(maker.stops, dtype=np.bool_)
         self._effects: dict[Row, float] = {}
 
-    def choose(self, drives: Drives, gain: float, gap: float) -> Count | None:
+    def choose(self, drives: Drives, solution: Solution, gap: float) -> Count | None:
         """Buses first, then visits to stops and sets, then finer counts. None if all are whole."""
-        for family in (self._buses, self._visits, self._details):
-            counts = list({count.row: count for count in family(drives)}.values())
+        visits = chain(self._visits(drives), self._declines(solution))
+        for family in (self._buses(drives), visits, self._details(drives)):
+            counts = list({count.row: count for count in family}.values())
             if len(counts) == 1:
                 return counts[0]
             if counts:
-                return self._best_by_trial(counts, gain, gap)
+                return self._best_by_trial(counts, solution.gain, gap)
         return None
 
     def _best_by_trial(self, counts: list[Count], gain: float, gap: float) -> Count:
@@ -90,6 +92,14 @@ class Brancher:
         if maker.types > 1:
             for (kind, stop), value in _fractional_sums(drives, drives.type, drives.target):
                 yield Count(maker.count(only[stop], per_drive=np.arange(maker.types) == kind), value)
+
+    def _declines(self, solution: Solution) -> Iterator[Count]:
+        """Parties of two or more that are declined in part."""
+        maker, groups = self._maker, self._problem.groups
+        keys = groups["stop"].astype(np.int64) * maker.loads + groups["size"]
+        for key, value in _most_fractional(np.bincount(keys, solution.declined * (groups["size"] > 1))):
+            stop, size = divmod(key, maker.loads)
+            yield Count(maker.count(self._only[stop], per_decline=np.arange(maker.loads) == size), value)
 
     def _details(self, drives: Drives) -> Iterator[Count]:
         maker, only, loads = self._maker, self._only, np.arange(self._maker.loads)

@@ -2,7 +2,7 @@
 
 Each pass of a bus through the set lets off its progress on leaving less its progress on entering, so
 
-    Σ exits × progress − Σ entries × progress + declined = demand.
+    Σ exits × progress − Σ entries × progress + Σ declined parties × size = demand.
 
 A cut is Gomory's mixed-integer cut on this equation times factor / L, where L is a bus size. Factor 1 implies
 the usual rounded capacity cut. For a single stop the equation can count calls by the seats that they let off,
@@ -98,9 +98,9 @@ def _cut(maker: RowMaker, demand: Ints, found: Found, seed: int) -> Row:
     parts = np.arange(maker.loads) * factor % divisor
     up = np.minimum(parts / rest, (divisor - parts) / (divisor - rest))
     if inside.sum() == 1:
-        return maker.count(inside, per_call=up, per_decline=up[1]).at_least(1.0)
+        return maker.count(inside, per_call=up, per_decline=up).at_least(1.0)
     down = np.minimum((divisor - parts) / rest, parts / (divisor - rest))
-    return maker.count(inside, per_entry=down, per_exit=up, per_decline=up[1]).at_least(1.0)
+    return maker.count(inside, per_entry=down, per_exit=up, per_decline=up).at_least(1.0)
 
 
 @kernel

@@ -12,7 +12,7 @@ import numpy as np
 
 from owlbus.dispatch.bound.columns import Classes, Columns, blank_columns, joined
 from owlbus.dispatch.bound.rewards import Prices
-from owlbus.dispatch.bound.rows import Row, RowMaker, RowTable, fill_coefficients
+from owlbus.dispatch.bound.rows import Row, RowMaker, RowTable, decline_weights, fill_coefficients
 from owlbus.dispatch.bound.seats import least_seat_costs
 from owlbus.dispatch.problem import Flags, Floats, Problem
 from owlbus.dispatch.scoreboard import Scoreboard
@@ -39,6 +39,7 @@ class Solution(NamedTuple):
 
     gain: float
     buses: Floats  # per route
+    declined: Floats  # parties, per group
     prices: Prices
     stand_in: float
 
@@ -57,7 +58,7 @@ class Master:
         self._rules = maker.rules()
         self._branches: Sequence[Row] = ()
         self._strategy = DUAL_SIMPLEX
-        optional = ~problem.groups["must_ride"]
+        self._optional = optional = ~problem.groups["must_ride"]
         self._groups = groups = problem.groups[optional]
         self._first_route, self._first_row = 1 + len(groups), len(classes.table)
         self._all_value = float(problem.groups["value"] @ problem.groups["parties"])
@@ -149,7 +150,9 @@ class Master:
             solution = highs.getSolution()
             values[:], duals[:] = solution.col_value, solution.row_dual
         prices = Prices(duals[: self._first_row], np.maximum(duals[self._first_row :], 0) * self._in_force)
-        return Solution(self._gain(), values[self._first_route :], prices, values[0])
+        declined = np.zeros(len(self._optional))
+        declined[self._optional] = values[1 : self._first_route]
+        return Solution(self._gain(), values[self._first_route :], declined, prices, values[0])
 
     def solve_whole(self, board: Scoreboard) -> tuple[float, Floats]:
         """With whole buses and no stand-in: a bound on the gain, and the buses of the best solution found."""
@@ -236,7 +239,7 @@ class Master:
 
     def _add_rows(self, table: RowTable, lowers: Floats) -> None:
         stand_in = np.maximum(table.least, 0)[:, None]
-        declines = table.per_decline[:, None] * table.inside[:, self._groups["stop"]] * self._groups["size"]
+        declines = decline_weights(table, self._groups)
         matrix = np.hstack([stand_in, declines, self._coefficients(table, self.columns).T])
         self._highs.addRows(len(lowers), lowers, np.full(len(lowers), INF), *_sparse(matrix))
 

@@ -118,7 +118,7 @@ class Pricer:
     def _without_routes(self, offer: Offer) -> float:
         """The part of the bound that comes from carrying or declining each group at these prices."""
         groups, (rows, prices, _) = self._problem.groups, offer
-        declined = groups["size"] * ((prices.rows * rows.per_decline) @ rows.inside)[groups["stop"]]
+        declined = ((rows.inside.T * prices.rows) @ rows.per_decline)[groups["stop"], groups["size"]]
         carried = groups["value"] - prices.parties[self._classes.of_group] * self._classes.units
         best = np.where(groups["must_ride"], carried, np.maximum(carried, declined))
         return float(best @ groups["parties"] - prices.rows @ rows.least)

@@ -39,7 +39,7 @@ class RowTable(NamedTuple):
     per_call: Floats  # by seats let off, for each call inside
     per_entry: Floats  # by progress, for each drive into the set
     per_exit: Floats  # by progress, for each drive out of it
-    per_decline: Floats  # for each seat declined inside
+    per_decline: Floats  # by its size, for each party declined inside
     least: Floats
 
 
@@ -51,9 +51,9 @@ class RowMaker:
         self.stops, self.types = len(problem.stops), len(problem.types)
         self.loads = int(min(problem.types["seats"].max(), problem.stops["demand"].sum())) + 1
         self.everywhere = np.arange(self.stops) > 0
-        ends = np.cumsum([0, self.types, self.loads, self.loads, self.loads]).tolist()
-        self._parts = [slice(*ends[part : part + 2]) for part in range(4)]
-        self._width = ends[-1] + 1
+        ends = np.cumsum([0, self.types, *[self.loads] * 4]).tolist()
+        self._parts = [slice(*ends[part : part + 2]) for part in range(5)]
+        self._width = ends[-1]
 
     def count(
         self,
@@ -64,11 +64,13 @@ class RowMaker:
         per_call: ArrayLike = 0,
         per_entry: ArrayLike = 0,
         per_exit: ArrayLike = 0,
-        per_decline: float = 0,
+        per_decline: ArrayLike = 0,
     ) -> Row:
         """A row with no floor yet. Drives count from anywhere outside unless `origins` is given."""
-        weights = np.full(self._width, per_decline, np.float64)
-        for part, values in zip(self._parts, (per_drive, per_call, per_entry, per_exit), strict=True):
+        weights = np.zeros(self._width)
+        for part, values in zip(
+            self._parts, (per_drive, per_call, per_entry, per_exit, per_decline), strict=True
+        ):
             weights[part] = values
         return Row(inside.tobytes() + (~inside if origins is None else origins).tobytes(), weights.tobytes())
 
@@ -82,17 +84,22 @@ class RowMaker:
         ]
         if problem.min_carried:
             spare = int(problem.stops["demand"].sum()) - problem.min_carried
-            rows.append(self.count(self.everywhere, per_decline=1).at_most(spare))
+            rows.append(self.count(self.everywhere, per_decline=np.arange(self.loads)).at_most(spare))
         return rows
 
     def table(self, rows: Sequence[Row]) -> RowTable:
         """Arrays for the kernels."""
         sets = np.frombuffer(b"".join([row.sets for row in rows]), np.bool_).reshape(len(rows), 2, self.stops)
         weights = np.frombuffer(b"".join([row.weights for row in rows])).reshape(len(rows), self._width)
-        per_drive, per_call, per_entry, per_exit = (weights[:, part].copy() for part in self._parts)
         least = np.array([row.least for row in rows], np.float64)
-        inside, origins, per_decline = sets[:, 0].copy(), sets[:, 1].copy(), weights[:, -1].copy()
-        return RowTable(inside, origins, per_drive, per_call, per_entry, per_exit, per_decline, least)
+        parts = (weights[:, part].copy() for part in self._parts)
+        return RowTable._make([sets[:, 0].copy(), sets[:, 1].copy(), *parts, least])
+
+
+def decline_weights(rows: RowTable, groups: Records) -> Floats:
+    """By row and group, the weight of declining one party."""
+    weights: Floats = rows.per_decline[:, groups["size"]] * rows.inside[:, groups["stop"]]
+    return weights
 
 
 class Drives(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owlbus.dispatch.bound.branching import Brancher
+from owlbus.dispatch.bound.branching import FRACTIONAL, Brancher
 from owlbus.dispatch.bound.columns import Columns, columns_of, plan_of, size_classes
 from owlbus.dispatch.bound.cuts import find_cuts
 from owlbus.dispatch.bound.listing import Lister, TooManyError
@@ -117,7 +117,7 @@ class Tree:
         slack = relaxed.bound - cutoff
         # From here on, plans that earn under the cutoff are set aside unseen.
         self._closed = max(self._closed, cutoff)
-        count = None if self._exhaustive else self._brancher.choose(drives, relaxed.solution.gain, slack)
+        count = None if self._exhaustive else self._brancher.choose(drives, relaxed.solution, slack)
         if count is None:
             if self._lists:
                 self._settle_by_listing(node, relaxed.offer, slack)
@@ -146,10 +146,8 @@ class Tree:
             if gap <= 0 or slow or part_bus or self._overtaken(node):
                 return relaxed, drives
             last_gain = relaxed.solution.gain
-            grown, cuts = (
-                forbid_repeats(memory, columns),
-                find_cuts(self._problem, self._maker, drives, self._board.halt),
-            )
+            grown = forbid_repeats(memory, columns)
+            cuts = find_cuts(self._problem, self._maker, drives, self._board.halt)
             if not grown and not cuts:
                 return relaxed, drives
             master.tidy()
@@ -181,9 +179,9 @@ class Tree:
 
     def _offer_if_whole(self, columns: Columns, buses: Floats) -> None:
         whole = buses.round().astype(np.int64)
-        if np.abs(buses - whole).max(initial=0) < 1e-4 and (
-            plan := plan_of(self._problem, self._classes, columns, whole)
-        ):
+        if np.abs(buses - whole).max(initial=0) > FRACTIONAL:
+            return
+        if plan := plan_of(self._problem, self._classes, columns, whole):
             self._board.offer(plan[0], lambda: plan[1])
 
     def _settle_by_listing(self, node: Node, offer: Offer, slack: float) -> None:
