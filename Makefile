@@ -1,6 +1,6 @@
 PYTHON ?= python3
 UV := $(shell command -v uv 2>/dev/null || echo .tools/uv/bin/uv)
-RUN := $(UV) run --frozen
+RUN := $(UV) run --no-sync
 
 .PHONY: setup demo test lint
 
