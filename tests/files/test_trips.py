@@ -289,3 +289,10 @@ def test_didi_haikou_reads_the_same_with_its_original_tabs(shared, tmp_path):
 def test_publishers_files_without_trips_are_refused(shared, name, cause):
     with pytest.raises(InputError, match=cause):
         read_trips(shared / "data" / name)
+
+
+def test_a_city_near_the_origin_still_loses_its_points_at_zero(tmp_path):
+    trip = "2016-03-10 23:30:00,0.4,0.5,"
+    text = f"time,pickup_lat,pickup_lon,dropoff_lat,dropoff_lon\n{trip}0.3,0.6\n{trip}0,0\n"
+    trips = read_trips(save(tmp_path, text))
+    assert (trips.frame.collect().height, trips.summary.left_out) == (1, {ZERO: 1})

@@ -69,9 +69,10 @@ class Period:
         """For each time: its night in days from 1970, whether that is in the dates, and it in the hours."""
         start, end = _us_of_day(self.night_start), _us_of_day(self.night_end)
         since_an_end = wall_clock(times).to_physical().to_numpy() - end
-        days = since_an_end // _US_A_DAY
-        in_hours = since_an_end - days * _US_A_DAY >= (0 if self.all_hours else (start - end) % _US_A_DAY)
-        night = days + int(start < end)
+        night = since_an_end // _US_A_DAY
+        since_an_end -= night * _US_A_DAY
+        in_hours = since_an_end >= (0 if self.all_hours else (start - end) % _US_A_DAY)
+        night += int(start < end)
         first, after_last = (
             (day - date(1970, 1, 1)).days for day in (self.since or date.min, self.until or date.max)
         )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import polars as pl
 
 from owlbus.files.tables.error_cells import is_error
@@ -13,7 +14,16 @@ from owlbus.files.tables.table import Table
 from owlbus.files.tables.times import Clock, DateOrder
 from owlbus.files.tables.times import date_order as likeliest_order
 from owlbus.files.trip_layouts import COORDINATES, Layout
-from owlbus.files.trip_store import UNITS_PER_DEGREE, Area, Store, decoded, in_units, middle_of
+from owlbus.files.trip_store import (
+    ENDS,
+    UNITS_PER_DEGREE,
+    Area,
+    Store,
+    decoded,
+    in_units,
+    middle_of,
+    off_zero,
+)
 from owlbus.files.trip_summary import BLANK, BROKEN_PARTY, FAR, SWAPPED, UNREADABLE, ZERO, TripSummary
 from owlbus.model.datums import Crs, to_wgs84
 from owlbus.model.errors import InputError
@@ -21,7 +31,6 @@ from owlbus.model.geo import Plane
 from owlbus.model.network import known_timezone
 
 LARGEST_PARTY = 99
-_ENDS = (COORDINATES[:2], COORDINATES[2:])
 
 
 @dataclass(frozen=True)
@@ -81,7 +90,8 @@ class Reading:
             block = block.filter(usable)
         if block.height:
             file = pl.lit(self.sources.index(source), pl.UInt16)
-            self.store.add(_in_wgs84(block, crs).with_columns(in_units(pl.col(COORDINATES)), file=file))
+            block = _in_wgs84(block, crs)
+            self.store.add(block.with_columns((in_units(block[name]) for name in COORDINATES), file=file))
 
     def clock_at(self, block: pl.DataFrame) -> Clock | None:
         from tzfpy import get_tz
@@ -115,11 +125,12 @@ class Reading:
         """Publishers write 0 or nothing where the size is unknown; that is one passenger."""
         if "passengers" not in cells.columns:
             return pl.lit(1, pl.UInt8)
-        size = pl.first()
-        sound = size.is_between(0, LARGEST_PARTY) & (size == size.floor())
-        sizes = numbers(cells["passengers"]).to_frame()
-        self.odd_parties += sizes.select((~sound).sum()).item()
-        return sizes.select(pl.when(sound & (size > 0)).then(size).otherwise(1).cast(pl.UInt8)).to_series()
+        sizes = numbers(cells["passengers"]).fill_null(1).to_numpy()
+        whole = np.clip(sizes, 0, LARGEST_PARTY).astype(np.uint8)
+        odd = whole != sizes
+        self.odd_parties += int(np.count_nonzero(odd))
+        whole[odd] = 1
+        return pl.Series(np.maximum(whole, 1))
 
     def count_unusable(self, cells: pl.DataFrame, values: pl.DataFrame, source: str) -> None:
         needed = ("time", *COORDINATES)
@@ -147,10 +158,10 @@ class Reading:
         self.examples.setdefault(reason, example)
 
     def count_misplaced(self, area: Area | None) -> int:
-        zero = ~_off_zero()
+        zero = ~off_zero()
         if area:
-            misplaced = self.store.frame().filter(zero | ~area.holds_trip())
-            swapped = pl.all_horizontal(area.holds(lat, lon) | area.holds(lon, lat) for lat, lon in _ENDS)
+            misplaced = self.store.frame().filter(~area.holds_trip())
+            swapped = pl.all_horizontal(area.holds(lat, lon) | area.holds(lon, lat) for lat, lon in ENDS)
         else:
             misplaced = self.store.frame()
             swapped = pl.col("pickup_lon").abs() <= 90 * UNITS_PER_DEGREE
@@ -169,7 +180,7 @@ class Reading:
         summary = TripSummary(timezone, kept, left_out=dict(self.left_out), examples=self.examples)
         if not kept or area is None:
             raise _nothing_usable(source, summary)
-        frame = decoded(self.store.frame().filter(area.holds_trip(), _off_zero()), timezone)
+        frame = decoded(self.store.frame().filter(area.holds_trip()), timezone)
         first, last = frame.select(first=pl.min("time"), last=pl.max("time")).collect().row(0)
         _require_times_of_day(frame, source, bool(self.clock and self.clock.met_bare_dates))
         summary = replace(summary, first=first, last=last, notes=tuple(self.notes(area)))
@@ -187,10 +198,6 @@ class Reading:
             yield f"Note: the trips are near a pole ({area.lat:.2f},{area.lon:.2f}). Are lat and lon swapped?"
 
 
-def _off_zero() -> pl.Expr:
-    return pl.all_horizontal(pl.any_horizontal(pl.col(end).abs() >= UNITS_PER_DEGREE // 100) for end in _ENDS)
-
-
 def _with_date_in_time(cells: pl.DataFrame) -> pl.DataFrame:
     text = as_text(cells.select("date", "time"))
     date = text["date"].str.replace(r"[ T]0?0:00(:00(\.0+)?)?$", "")
@@ -200,7 +207,7 @@ def _with_date_in_time(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _in_wgs84(block: pl.DataFrame, crs: Crs) -> pl.DataFrame:
-    for end in _ENDS if crs != "wgs84" else ():
+    for end in ENDS if crs != "wgs84" else ():
         true = to_wgs84(block[end[0]].to_numpy(), block[end[1]].to_numpy(), crs)
         block = block.with_columns(map(pl.Series, end, true))
     return block

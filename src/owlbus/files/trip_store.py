@@ -15,11 +15,19 @@ SAMPLE_ROWS = 2_000
 # Whole millionths of a degree (11 cm) also make files that differ only in later digits read alike.
 UNITS_PER_DEGREE = 1_000_000
 FAR_KM = 300
+ENDS = (COORDINATES[:2], COORDINATES[2:])
 
 
-def in_units(degrees: pl.Expr) -> pl.Expr:
+def in_units(degrees: pl.Series) -> pl.Series:
     """A coordinate as it is stored. One that cannot be on the Earth stays impossible."""
-    return (degrees.clip(-999, 999) * UNITS_PER_DEGREE).round().cast(pl.Int32)
+    units = np.clip(degrees.to_numpy(), -999, 999)
+    units *= UNITS_PER_DEGREE
+    return pl.Series(degrees.name, np.rint(units, out=units).astype(np.int32))
+
+
+def off_zero() -> pl.Expr:
+    """Whether neither end of a stored trip is at 0,0."""
+    return pl.all_horizontal(pl.any_horizontal(pl.col(end).abs() >= UNITS_PER_DEGREE // 100) for end in ENDS)
 
 
 def decoded(stored: pl.LazyFrame, timezone: str) -> pl.LazyFrame:
@@ -50,8 +58,10 @@ class Area:
         return between(lat, max(self.lat - north, -90), min(self.lat + north, 90)) & pl.any_horizontal(across)
 
     def holds_trip(self) -> pl.Expr:
-        """Whether both ends of a trip are inside."""
-        return self.holds("pickup_lat", "pickup_lon") & self.holds("dropoff_lat", "dropoff_lon")
+        """Whether both ends of a trip are inside, and not at 0,0."""
+        inside = pl.all_horizontal(self.holds(*end) for end in ENDS)
+        reaches_equator = abs(self.lat) <= FAR_KM * 1000 / M_PER_DEGREE + 1
+        return inside & off_zero() if reaches_equator else inside
 
 
 def middle_of(lat: pl.Series, lon: pl.Series) -> tuple[float, float] | None:
@@ -77,7 +87,7 @@ class Store:
     def add(self, block: pl.DataFrame) -> None:
         """Keep a block."""
         self.rows += block.height
-        self._held.append(block)
+        self._held.append(block.rechunk())  # every later pass has a fixed cost for each chunk
         step = block.height // SAMPLE_ROWS + 1
         self._samples.append((step, block.select(COORDINATES[:2]).gather_every(step) / UNITS_PER_DEGREE))
         if sum(held.height for held in self._held) > ROWS_IN_MEMORY:

@@ -1,5 +1,6 @@
 """Read trip history: one pass over the files, a block at a time, whatever their size."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -18,6 +19,8 @@ from owlbus.model.datums import CRS_NAMES, known_crs
 from owlbus.model.errors import InputError
 
 __all__ = ["Trips", "read_trips", "trips_from_frame"]
+
+BLOCKS_AHEAD = 3
 
 
 def read_trips(
@@ -52,9 +55,8 @@ def read_trips(
     for number, (table, layout) in enumerate(reading.files):
         used_crs = known_crs(crs) if crs else layout.crs
         rows_before = reading.rows
-        for block, share in _one_ahead(
-            table.blocks(layout.roles, numeric=(*COORDINATES, "time", "passengers"))
-        ):
+        blocks = table.blocks(layout.roles, numeric=(*COORDINATES, "time", "passengers"))
+        for block, share in _ahead(blocks):
             reading.add(block, str(table.path), used_crs, in_utc=is_in_utc(table, layout))
             if progress:
                 progress((number + share) / len(tables))
@@ -77,10 +79,10 @@ def trips_from_frame(frame: pl.DataFrame, *, timezone: str | None = None) -> Tri
     return reading.finish("trips")
 
 
-def _one_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
-    """The next block is read and parsed while this one is cleaned."""
+def _ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    """The next blocks are read and parsed while this one is cleaned."""
     with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, blocks, None)
-        while (block := coming.result()) is not None:
-            coming = reader.submit(next, blocks, None)
+        coming = deque(reader.submit(next, blocks, None) for _ in range(BLOCKS_AHEAD))
+        while (block := coming.popleft().result()) is not None:
+            coming.append(reader.submit(next, blocks, None))
             yield block

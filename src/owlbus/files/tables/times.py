@@ -55,11 +55,11 @@ class Clock:
         if cells.dtype.is_numeric():
             return self._from_numbers(cells.cast(pl.Float64))
         text = cells if cells.dtype == pl.String else as_text(cells.to_frame()).to_series()
-        with_t = (text.drop_nulls().head(1).str.slice(10, 1) == "T").any()
+        with_t = next(iter(text.drop_nulls().head(1)), "")[10:11] == "T"
         times = self._in_zone(_parsed(text, _PLAIN[with_t]))
         for mend in (self._from_text, lambda rest: self._from_numbers(numbers(rest))):
-            failed = (times.is_null() & text.is_not_null()).arg_true()
-            if failed.len():
+            if times.null_count() > text.null_count():
+                failed = (times.is_null() & text.is_not_null()).arg_true()
                 times = times.scatter(failed, mend(text.gather(failed)))
         return times
 

@@ -35,7 +35,9 @@ def _by_quarters(times: pl.Series, convert: Callable[[pl.Series], pl.Series]) ->
     first, last = ends[0] // _QUARTER_US, ends[1] // _QUARTER_US
     starts = np.arange(first, last + 1) * _QUARTER_US
     converted = convert(pl.Series(starts).cast(times.dtype))
-    shifts = converted.to_physical().to_numpy() - starts  # NaN in a skipped hour
-    values = microseconds.fill_null(ends[0]).to_numpy()
-    shift = pl.Series(shifts[values // _QUARTER_US - first], nan_to_null=True).cast(pl.Int64)
-    return (microseconds + shift).cast(converted.dtype)
+    shifts = converted.to_physical() - pl.Series(starts)  # null in a skipped hour
+    if shifts.has_nulls() or shifts.min() != shifts.max():
+        quarter = microseconds.fill_null(ends[0]).to_numpy() // _QUARTER_US
+        quarter -= first
+        return (microseconds + shifts.gather(quarter.astype(np.uint32))).cast(converted.dtype)
+    return (microseconds + shifts.head(1)).cast(converted.dtype)
