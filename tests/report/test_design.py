@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from owlbus import Place, Settings
@@ -5,6 +7,7 @@ from owlbus.demo.city import write_city
 from owlbus.design.pipeline import network_from_trips
 from owlbus.files.places import Site
 from owlbus.report import design_report
+from owlbus.roads.source import OSM_CREDIT
 from tests.report.pages import HOSTILE, opened, words
 
 
@@ -24,7 +27,8 @@ def test_it_gives_the_coverage_of_every_method_and_accounts_for_every_row(design
 
 
 def test_maps_have_the_streets_their_credit_and_a_way_to_the_hub(design, browser, tmp_path):
-    with opened(browser, design_report(design), tmp_path) as page:
+    credited = replace(design, network=design.network.replace(credit=OSM_CREDIT))  # a synthetic map has none
+    with opened(browser, design_report(credited), tmp_path) as page:
         first = page.locator(".canvas").first
         assert "OpenStreetMap" in first.text_content()
         assert first.locator("path[stroke='#d3d9e2']").get_attribute("d").count("M") > 200
