@@ -85,7 +85,7 @@ def test_a_network_or_its_export_gives_the_stops_for_another(cli):
         (["trips.csv", "--since", "2024-05-20", "--until", "2024-05-20"], "must be before"),
         (["trips.csv", "--roads", "none.osm.pbf"], "none.osm.pbf: cannot read it"),
         (["trips.csv", "--hotels", "trips.csv"], "--hotel-columns"),
-        (["trips.csv", "--out", "trips.csv"], "also reads"),
+        (["trips.csv", "--out", "trips.csv"], "trips.csv: it is an input of this command"),
         (["trips.csv", "--out", "no/network.json"], "there is no folder"),
     ],
 )

@@ -103,17 +103,14 @@ def chosen_settings(config: Path | None, *, paper: bool, split_parties: bool, **
 
 def require_outputs(out: list[Path] | None, report: Path | None, inputs: list[Path]) -> None:
     """Refuse before the work a place that cannot take its result, or that holds one of its inputs."""
-    from owlbus.files.disk import require_writable
-    from owlbus.model.errors import InputError
+    from owlbus.files.disk import require_apart, require_writable
     from owlbus.simulation.export import require_exportable
 
     for path in out or ():
         require_exportable(path)
     if report:
         require_writable(report)
-    for path in [*(out or ()), *filter(None, [report])]:
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(f"{path}: it is an input of this command; write the result somewhere else")
+    require_apart([*(out or ()), report], inputs)
 
 
 def write_outputs(

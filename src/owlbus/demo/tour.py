@@ -144,7 +144,7 @@ def _design_in(draft: Path, seed: int) -> tuple[City, Trips, Design]:
         compare=True,
     )
     # The streets are in OpenStreetMap's format, but are not its data.
-    return city, trips, replace(design, network=design.network.replace(note=NOTE, credit=None))
+    return city, trips, replace(design, network=design.network.replace(note=NOTE))
 
 
 def _dispatch_in(draft: Path, design: Design, simulation: Simulation) -> tuple[Departure, Plan]:

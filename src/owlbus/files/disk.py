@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from owlbus.model.errors import InputError
@@ -32,6 +33,30 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot write it: there is no folder {target.parent}")
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise InputError(f"{path}: cannot write it: permission denied")
+
+
+def require_apart(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """Refuse an output that would overwrite one of a command's inputs, or another of its outputs."""
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for path in filter(None, outputs):
+        if os.path.realpath(path) in taken or any(_same_file(path, other) for other in taken):
+            raise InputError(f"{path}: it is an input of this command, or another output; give another name")
+        taken.add(os.path.realpath(path))
+
+
+def _same_file(one: PathLike, other: PathLike) -> bool:
+    """Also through a hard link, or another letter case."""
+    try:
+        return Path(one).samefile(other)
+    except OSError:
+        return False
+
+
+def require_outputs(outputs: Sequence[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
+    """`require_writable` and `require_apart`, for output files."""
+    for path in filter(None, outputs):
+        require_writable(path)
+    require_apart(outputs, inputs)
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 import re
 import unicodedata
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -113,7 +111,7 @@ def design(
     from owlbus.design.given import opened
     from owlbus.design.pipeline import network_from_trips
     from owlbus.design.sources import open_roads
-    from owlbus.files.disk import write_file
+    from owlbus.files.disk import require_outputs, write_file
     from owlbus.files.documents import read_settings
     from owlbus.files.networks import write_network
     from owlbus.files.places import PlaceTable
@@ -121,8 +119,10 @@ def design(
     count = int(stops) if stops and re.fullmatch(r"[-+]?\d{1,9}", stops) else None
     stops_file = stops if count is None else None
     out = out or [Path("network.json")]
-    _require_outputs(
-        [*out, report], [*(trips or ()), *(hotels or ()), stops_file, fixed_stops, roads, street_map, config]
+    sources = [*(trips or ()), *(hotels or ()), stops_file, fixed_stops, roads, street_map, config]
+    # Only a network file may be both read and written.
+    require_outputs(
+        [*out, report], [path for path in sources if path and Path(path).suffix.lower() != ".json"]
     )
     settings = read_settings(config)
     options = {"stops": count, "stop_method": stop_method, "hub_rule": hub_rule}
@@ -180,17 +180,3 @@ def _place(text: str) -> Place:
     if abs(lon) <= 90 < abs(lat) <= 180:
         raise InputError(f"--hub: latitude comes first. Did you mean {lon},{lat}?")
     return Place.parse({"lat": lat, "lon": lon}, "--hub")
-
-
-def _require_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None]) -> None:
-    """Only a network file may be both read and written."""
-    from owlbus.files.disk import require_writable
-
-    taken = {os.path.realpath(path) for path in inputs if path and Path(path).suffix.lower() != ".json"}
-    for path in filter(None, outputs):
-        require_writable(path)
-        if os.path.realpath(path) in taken:
-            raise InputError(
-                f"{path}: cannot write it: this command also reads or writes it. Give another name."
-            )
-        taken.add(os.path.realpath(path))

@@ -68,8 +68,9 @@ def dispatch(
     """Decide who rides which bus along which route."""
     import owlbus
     from owlbus.cli.plan_text import describe_plan
+    from owlbus.files.disk import require_outputs
 
-    _require_outputs([out, report], inputs=[file, network, config])
+    require_outputs([out, report], inputs=[file, network, config])
     given = load_departure(file, network, config, daytime=daytime, columns=columns, encoding=encoding)
     departure = given.departure
     live = sys.stderr.isatty()
@@ -103,17 +104,6 @@ def dispatch(
         (note if as_json else say)(_answer(plan, at_least))
     if not plan.found or (at_least is not None and plan.reaches(at_least) != "yes"):
         raise typer.Exit(NO)
-
-
-def _require_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    from owlbus.files.disk import require_writable
-
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        require_writable(path)
-        if path.resolve() in taken:
-            raise InputError(f"{path}: writing here would overwrite another file of this command")
-        taken.add(path.resolve())
 
 
 def _write(plan: Plan, given: DepartureInput, out: Path | None, report: Path | None) -> None:
