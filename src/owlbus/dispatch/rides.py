@@ -20,12 +20,21 @@ def ride_cap_min(departure: Departure) -> float:
 
 def soonest_arrival_min(departure: Departure) -> NDArray[np.float64]:
     """The shortest ride to each row. It may call at other stops that someone is bound for."""
-    drive = drive_minutes(departure)
+    legs = drive_minutes(departure)
+    legs[1:] += departure.dwell_min
     booked = {booking.stop for booking in departure.bookings}
-    unsettled = np.array([False] + [stop.passengers > 0 or stop.id in booked for stop in departure.stops])
-    arrival: NDArray[np.float64] = drive[0].copy()
-    while unsettled.any():
-        row = int(np.where(unsettled, arrival, np.inf).argmin())
+    legs[np.array([False] + [not stop.passengers and stop.id not in booked for stop in departure.stops])] = (
+        np.inf
+    )
+    return shortest_from_hub(legs)
+
+
+def shortest_from_hub(legs: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Dijkstra's distances from row 0. They can be under the direct ones, as matrices are not metric."""
+    distance: NDArray[np.float64] = legs[0].copy()
+    unsettled = np.ones(len(legs), np.bool_)
+    for _ in legs:
+        row = int(np.where(unsettled, distance, np.inf).argmin())
         unsettled[row] = False
-        arrival = np.minimum(arrival, arrival[row] + departure.dwell_min + drive[row])
-    return arrival
+        np.minimum(distance, distance[row] + legs[row], out=distance)
+    return distance

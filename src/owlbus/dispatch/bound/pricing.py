@@ -11,8 +11,9 @@ from owlbus.dispatch.bound.labels import ENDING, LABEL, Labels, find_routes, tra
 from owlbus.dispatch.bound.memory import nearest_memory
 from owlbus.dispatch.bound.rewards import Prices, Rewards, blank_rewards, fill_rewards
 from owlbus.dispatch.bound.rows import RowTable
-from owlbus.dispatch.bound.seats import round_trips_km, shortest_from_hub
+from owlbus.dispatch.bound.seats import round_trips_km
 from owlbus.dispatch.problem import Flags, Problem
+from owlbus.dispatch.rides import shortest_from_hub
 from owlbus.dispatch.scoreboard import Scoreboard
 
 # Labels kept per load and stop. A narrow search is quick; a wider one follows only if it finds nothing.

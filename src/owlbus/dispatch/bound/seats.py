@@ -3,17 +3,7 @@
 import numpy as np
 
 from owlbus.dispatch.problem import Floats, Problem
-
-
-def shortest_from_hub(km: Floats) -> Floats:
-    """Dijkstra's distances from row 0. They can be under the direct ones, as matrices are not metric."""
-    distance: Floats = km[0].copy()
-    unsettled = np.ones(len(km), np.bool_)
-    for _ in km:
-        row = int(np.where(unsettled, distance, np.inf).argmin())
-        unsettled[row] = False
-        np.minimum(distance, distance[row] + km[row], out=distance)
-    return distance
+from owlbus.dispatch.rides import shortest_from_hub
 
 
 def round_trips_km(problem: Problem) -> Floats:
