@@ -32,7 +32,8 @@ def race(
         _race(problem, board, request, start, report)
     finally:
         board.stop()
-        board.tighten(seat_bound(problem))
+        if board.bound == np.inf:  # interrupted before the first bound
+            board.tighten(seat_bound(problem))
 
 
 def _race(

@@ -23,7 +23,6 @@ class Scoreboard:
         self.target = target
         self.deadline = deadline
         self.halt = np.zeros(1, np.bool_)  # long kernels watch this
-        self.stopped = threading.Event()
         self._routes: Callable[[], list[Route]] = list
         self._lock = threading.Lock()
 
@@ -47,7 +46,7 @@ class Scoreboard:
     @property
     def over(self) -> bool:
         """Whether all work should end."""
-        return self.stopped.is_set() or self.seconds_left <= 0
+        return bool(self.halt[0]) or self.seconds_left <= 0
 
     def routes(self) -> list[Route]:
         """The best valid plan."""
@@ -69,7 +68,6 @@ class Scoreboard:
     def stop(self) -> None:
         """End all work soon."""
         self.halt[0] = True
-        self.stopped.set()
 
     def _stop_if_settled(self) -> None:
         reached = self.target is not None and self.gain >= self.target - TARGET_TOLERANCE / 4

@@ -80,7 +80,6 @@ class Tree:
         self._floor = worst_gain(problem) - 1
         self._open = [Node(board.bound, (), possible_arcs(problem))]
         self._closed = -np.inf  # the highest bound of all that is no longer open
-        self.nodes = 0
 
     def run(self) -> None:
         """Work until nothing is open or the time is up."""
@@ -108,7 +107,6 @@ class Tree:
         """Lower the node's bound as far as pays, and return its children: none if it is done with."""
         if node.bound <= self._cutoff:
             return []
-        self.nodes += 1
         relaxed, drives = self._cut(node)
         if node.bound <= (cutoff := self._cutoff):
             return []
