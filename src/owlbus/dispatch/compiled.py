@@ -17,7 +17,8 @@ from typing import Any, ClassVar, TypeVar, cast
 import numba
 from numba.core import caching
 from numba.core.runtime import rtsys
-from platformdirs import user_cache_path
+
+from owlbus.cache import CACHE_VARIABLE, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -66,10 +67,11 @@ _STEP: dict[str, Any] = {
 
 @cache
 def _cache_root() -> Path:
-    if chosen := os.environ.get("OWLBUS_CACHE_DIR"):
-        return Path(chosen)
+    root = cache_folder()
+    if os.environ.get(CACHE_VARIABLE):
+        return root
     with contextlib.suppress(OSError):
-        root = user_cache_path("owlbus", appauthor=False, ensure_exists=True)
+        root.mkdir(parents=True, exist_ok=True)
         if os.access(root, os.W_OK):
             return root
     user = os.getuid() if hasattr(os, "getuid") else 0

@@ -3,13 +3,11 @@
 import contextlib
 import hashlib
 import logging
-import os
 import time
 from functools import cache
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
+from owlbus.cache import cache_folder
 from owlbus.files.disk import write_file
 from owlbus.simulation.figures import Summary
 from owlbus.simulation.replay import Replay
@@ -49,7 +47,7 @@ def key_of(replay: Replay) -> str:
 
 def folder() -> Path:
     """Where replays are saved."""
-    return Path(os.environ.get("OWLBUS_CACHE_DIR") or user_cache_path("owlbus", appauthor=False), "replays")
+    return cache_folder() / "replays"
 
 
 class SavedReplays:
